@@ -62,7 +62,11 @@ pub(crate) struct Application<'a> {
     operands: &'a [Term],
 }
 
-impl Application<'_> {
+impl<'a> Application<'a> {
+    pub(crate) fn new(terms: &'a Terms, op: Op, operands: &'a [Term]) -> Self {
+        Application { terms, op, operands }
+    }
+
     fn operator(&self) -> String {
         match self.op {
             Op::Apply(function) => self.terms.declaration(function).name.to_string(),
@@ -203,7 +207,7 @@ impl Application<'_> {
 
 impl Terms {
     pub(crate) fn result_sort(&self, op: Op, operands: &[Term]) -> Result<Sort, SortError> {
-        Application { terms: self, op, operands }.result_sort()
+        Application::new(self, op, operands).result_sort()
     }
 
     /// Applies an operator as SMT-LIB does: associative and chainable ones take any number of

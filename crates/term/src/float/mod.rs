@@ -1,7 +1,9 @@
 //! IEEE 754 numbers in any format, and their operators.
 
 mod eval;
+mod exact;
 mod op;
+mod typing;
 mod value;
 
 pub(crate) use eval::operate;

@@ -1,9 +1,9 @@
-//! The float operators and their sorts.
+//! The float operators.
 
-use crate::typing::Application;
-use crate::{FloatFormat, Op, Sort, SortError, Term, Terms};
+use crate::FloatFormat;
 
-/// An operation of IEEE 754, with the operands that SMT-LIB gives it.
+/// An operation of IEEE 754, with the operands that SMT-LIB gives it. Build terms with
+/// [`Terms::apply`](crate::Terms::apply), which adds a hidden one where the result can be open.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum FloatOp {
     /// A float from its sign, exponent and significand fields.
@@ -119,13 +119,5 @@ impl FloatOp {
 
     pub(crate) fn is_comparison(self) -> bool {
         matches!(self, Self::Eq | Self::Lt | Self::Le | Self::Gt | Self::Ge)
-    }
-
-    pub(crate) fn apply(self, terms: &mut Terms, operands: &[Term]) -> Result<Term, SortError> {
-        terms.try_make(Op::Float(self), operands)
-    }
-
-    pub(crate) fn result_sort(self, _: &Application) -> Result<Sort, SortError> {
-        Err(SortError::Unsupported("floating-point operators"))
     }
 }
