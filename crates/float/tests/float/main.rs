@@ -1,0 +1,5 @@
+//! The evaluator against outside oracles, and everything else against the evaluator.
+
+mod circuits;
+mod common;
+mod oracles;
