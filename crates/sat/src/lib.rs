@@ -20,10 +20,14 @@ pub mod dimacs;
 mod error;
 mod lazy;
 mod lit;
+mod native;
+#[cfg(test)]
+mod tests;
 mod theory;
 
 pub use backend::{Backend, BackendChoice, Config, Outcome};
 pub use cnf::{ClauseList, ClauseSink, Cnf};
 pub use error::Error;
 pub use lit::{Lit, Var};
+pub use native::Native;
 pub use theory::{Halt, Search, Theory, TheoryBackend, TheoryMode};

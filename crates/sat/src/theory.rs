@@ -11,7 +11,7 @@ use std::str::FromStr;
 use backsolve_budget::{Budget, Stop};
 
 use crate::lazy::Lazy;
-use crate::{Backend, BackendChoice, ClauseList, Config, Error, Lit, Outcome, Var};
+use crate::{Backend, BackendChoice, ClauseList, Config, Error, Lit, Native, Outcome, Var};
 
 /// A decision procedure for conjunctions of atoms.
 pub trait Theory {
@@ -156,7 +156,12 @@ impl TheoryMode {
         choice: &BackendChoice,
         config: &Config,
     ) -> Result<Box<dyn TheoryBackend>, Error> {
-        Ok(Box::new(Lazy::new(choice.start(config)?)))
+        Ok(match (self, choice) {
+            (TheoryMode::Propagate, BackendChoice::Auto | BackendChoice::Native) => {
+                Box::new(Native::new(config)?)
+            }
+            _ => Box::new(Lazy::new(choice.start(config)?)),
+        })
     }
 }
 

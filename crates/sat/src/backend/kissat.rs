@@ -13,7 +13,7 @@ use pindakaas_kissat as sys;
 
 use super::ffi::{self, ProofFile};
 use super::one_shot::{OneShot, Run};
-use crate::{ClauseSink, Cnf, Config, Error, Lit};
+use crate::{ClauseSink, Cnf, Config, Error, Lit, Outcome};
 
 const WATCH_INTERVAL: Duration = Duration::from_millis(5);
 
@@ -49,8 +49,17 @@ impl OneShot for Kissat {
             unsafe { sys::kissat_set_option(solver, name.as_ptr(), *value) };
         }
         let attempt = |instance: &Instance| {
+            let limit_word = instance.find_limit_word();
+            // SAFETY: the word is a field of the live solver, which no other thread uses yet.
+            unsafe { limit_word.write(conflict_limit.unwrap_or(u64::MAX)) };
             instance.load(cnf, units, budget)?;
-            instance.solve(cnf.var_count(), conflict_limit, budget)
+            let (outcome, model) = instance.solve(cnf.var_count(), budget)?;
+            // SAFETY: as above, for the watcher has ended.
+            let conflicts = unsafe {
+                sys::kissat_set_conflict_limit(solver, 0);
+                limit_word.read()
+            };
+            Ok(Run { outcome, model, conflicts })
         };
         let Some(proof) = proof else {
             return Ok(attempt(&instance).unwrap_or_else(Run::stopped));
@@ -103,11 +112,7 @@ impl Instance {
         send(&mut batch)
     }
 
-    fn solve(&self, vars: usize, limit: Option<u64>, budget: &Budget) -> Result<Run, Stop> {
-        let limit_word = self.find_limit_word();
-        let limit = limit.unwrap_or(u64::MAX);
-        // SAFETY: the word is a field of the live solver, which no other thread uses yet.
-        unsafe { limit_word.write(limit) };
+    fn solve(&self, vars: usize, budget: &Budget) -> Result<(Outcome, Vec<bool>), Stop> {
         let mut model = vec![false; vars];
         let result = thread::scope(|scope| {
             let (running, finished) = mpsc::channel::<()>();
@@ -126,16 +131,12 @@ impl Instance {
             drop(running);
             Ok(result)
         })?;
-        // SAFETY: as above, and the watcher has ended.
-        let conflicts = unsafe {
-            sys::kissat_set_conflict_limit(self.0, 0);
-            limit_word.read()
-        };
-        Ok(Run { outcome: ffi::outcome(result, budget.check().err()), model, conflicts })
+        Ok((ffi::outcome(result, budget.check().err()), model))
     }
 
     /// Kissat does not tell its conflicts, but it stores a limit as their count plus the argument.
     /// So a marked limit shows where that word is, and a limit of 0 later puts the count there.
+    /// This must come before any clause, which could be a first conflict.
     fn find_limit_word(&self) -> *mut u64 {
         const MARK: c_uint = 0xB5C0_FBCF;
         let mut word = self.0.cast::<u64>();

@@ -1,5 +1,6 @@
 //! One interface to every SAT solver, and the choice between them.
 
+mod auto;
 mod cadical;
 mod command;
 mod ffi;
@@ -12,7 +13,8 @@ use std::str::FromStr;
 
 use backsolve_budget::{Budget, Stop};
 
-use crate::{ClauseSink, Error, Lit};
+use crate::{ClauseSink, Error, Lit, Native};
+use auto::Auto;
 use cadical::Cadical;
 use command::External;
 use kissat::Kissat;
@@ -92,7 +94,9 @@ impl BackendChoice {
     /// Starts an empty solver. Fails if a command is missing or the proof cannot be written.
     pub fn start(&self, config: &Config) -> Result<Box<dyn Backend>, Error> {
         Ok(match self {
-            Self::Auto | Self::Native | Self::Cadical => Box::new(Cadical::new(config)?),
+            Self::Auto => Box::new(Auto::new(config)?),
+            Self::Native => Box::new(Native::new(config)?),
+            Self::Cadical => Box::new(Cadical::new(config)?),
             Self::Kissat => Box::new(Replay::new(Kissat::new(config))),
             Self::Command(command) => Box::new(Replay::new(External::new(command, config)?)),
         })

@@ -1,0 +1,164 @@
+//! The default choice: the native core decides easy queries before the others have even started.
+//! The first query that it finds hard goes to Kissat if it looks like the only one, and otherwise
+//! to CaDiCaL, which then stays.
+
+use backsolve_budget::{Budget, Stop};
+
+use crate::{Backend, BackendChoice, ClauseSink, Cnf, Config, Error, Lit, Native, Outcome, Var};
+
+/// The native core's effort for one query: this much, and some more for each literal.
+const NATIVE_TICKS: u64 = if cfg!(test) { 300 } else { 4_000_000 };
+const NATIVE_TICKS_PER_LITERAL: u64 = if cfg!(test) { 0 } else { 10 };
+
+enum Stage {
+    Native(Box<Native>),
+    Kissat(Box<dyn Backend>),
+    Cadical(Box<dyn Backend>),
+}
+
+pub struct Auto {
+    stage: Stage,
+    config: Config,
+    /// What a later stage starts from.
+    cnf: Cnf,
+    phases: Vec<Lit>,
+    has_answered: bool,
+    /// Where the native core's effort ends, for a query that is under way.
+    tick_limit: Option<u64>,
+    earlier_conflicts: u64,
+}
+
+impl Auto {
+    pub fn new(config: &Config) -> Result<Self, Error> {
+        Ok(Auto {
+            stage: Stage::Native(Box::new(Native::new(config)?)),
+            config: config.clone(),
+            cnf: Cnf::default(),
+            phases: Vec::new(),
+            has_answered: false,
+            tick_limit: None,
+            earlier_conflicts: 0,
+        })
+    }
+
+    fn current(&self) -> &dyn Backend {
+        match &self.stage {
+            Stage::Native(native) => native.as_ref(),
+            Stage::Kissat(backend) | Stage::Cadical(backend) => backend.as_ref(),
+        }
+    }
+
+    fn current_mut(&mut self) -> &mut dyn Backend {
+        match &mut self.stage {
+            Stage::Native(native) => native.as_mut(),
+            Stage::Kissat(backend) | Stage::Cadical(backend) => backend.as_mut(),
+        }
+    }
+
+    fn hand_over(&mut self, is_incremental: bool) -> Result<(), Error> {
+        self.earlier_conflicts = self.conflicts();
+        self.stage = if is_incremental {
+            Stage::Cadical(BackendChoice::Cadical.start(&self.config)?)
+        } else {
+            Stage::Kissat(BackendChoice::Kissat.start(&self.config)?)
+        };
+        if let Stage::Kissat(backend) | Stage::Cadical(backend) = &mut self.stage {
+            self.cnf.copy_to(backend.as_mut());
+            self.phases.iter().for_each(|&lit| backend.suggest_phase(lit));
+        }
+        if is_incremental {
+            self.cnf = Cnf::default();
+        }
+        Ok(())
+    }
+
+    fn may_hand_over(&self) -> bool {
+        !matches!(self.stage, Stage::Cadical(_))
+    }
+}
+
+impl ClauseSink for Auto {
+    fn new_var(&mut self) -> Var {
+        self.cnf.new_var();
+        self.current_mut().new_var()
+    }
+
+    fn var_count(&self) -> usize {
+        self.current().var_count()
+    }
+
+    fn add_clause(&mut self, lits: &[Lit]) {
+        if self.may_hand_over() {
+            self.cnf.add_clause(lits);
+        }
+        self.current_mut().add_clause(lits);
+    }
+
+    fn branch_first(&mut self, var: Var) {
+        self.cnf.branch_first(var);
+        self.current_mut().branch_first(var);
+    }
+}
+
+impl Backend for Auto {
+    fn solve(
+        &mut self,
+        assumptions: &[Lit],
+        mut conflict_limit: Option<u64>,
+        budget: &Budget,
+    ) -> Result<Outcome, Error> {
+        // Kissat would have to start again after a conflict limit.
+        let is_incremental =
+            self.has_answered || !assumptions.is_empty() || conflict_limit.is_some();
+        match &mut self.stage {
+            // Only the native core knows these ways to branch.
+            Stage::Native(native)
+                if self.config.lookahead || !self.cnf.branching_order().is_empty() =>
+            {
+                native.set_tick_limit(None);
+            }
+            Stage::Native(native) => {
+                let literals = self.cnf.clauses().literal_count() as u64;
+                let effort = NATIVE_TICKS + NATIVE_TICKS_PER_LITERAL * literals;
+                let tick_limit = self.tick_limit.take().unwrap_or(native.ticks() + effort);
+                native.set_tick_limit(Some(tick_limit));
+                let before = native.conflicts();
+                let outcome = native.solve(assumptions, conflict_limit, budget)?;
+                if outcome != Outcome::Unknown(Stop::Incomplete) {
+                    self.has_answered = true;
+                    return Ok(outcome);
+                }
+                if native.ticks() <= tick_limit {
+                    self.tick_limit = Some(tick_limit);
+                    return Ok(outcome);
+                }
+                let spent = native.conflicts() - before;
+                conflict_limit = conflict_limit.map(|limit| limit.saturating_sub(spent));
+                self.hand_over(is_incremental)?;
+            }
+            Stage::Kissat(_) if is_incremental => self.hand_over(true)?,
+            Stage::Kissat(_) | Stage::Cadical(_) => {}
+        }
+        self.has_answered = true;
+        self.current_mut().solve(assumptions, conflict_limit, budget)
+    }
+
+    fn value(&self, lit: Lit) -> bool {
+        self.current().value(lit)
+    }
+
+    fn failed_assumptions(&self) -> &[Lit] {
+        self.current().failed_assumptions()
+    }
+
+    fn conflicts(&self) -> u64 {
+        self.earlier_conflicts + self.current().conflicts()
+    }
+
+    fn suggest_phase(&mut self, lit: Lit) {
+        if self.may_hand_over() {
+            self.phases.push(lit);
+        }
+        self.current_mut().suggest_phase(lit);
+    }
+}

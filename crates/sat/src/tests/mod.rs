@@ -1,0 +1,6 @@
+//! Tests of the whole crate. They live inside it because its schedules are shortened under
+//! `cfg(test)`, so that small problems reach the rare paths.
+
+mod backends;
+mod problems;
+mod theories;
