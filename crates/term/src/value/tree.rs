@@ -5,7 +5,11 @@ use std::collections::VecDeque;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+/// A hash covers this many nodes nearest to the root.
+const HASHED_NODES: usize = 16;
 
 /// A functor's name and arity.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -14,6 +18,18 @@ pub struct Label {
     pub name: Arc<str>,
     /// The number of children.
     pub arity: u32,
+}
+
+impl Label {
+    /// A leaf that no problem declares, for a tree that a model leaves free.
+    pub fn placeholder(number: usize) -> Label {
+        Label { name: format!("@leaf{number}").into(), arity: 0 }
+    }
+
+    /// Whether this leaf stands for a tree that a model leaves free.
+    pub fn is_placeholder(&self) -> bool {
+        self.arity == 0 && self.name.starts_with("@leaf")
+    }
 }
 
 #[derive(Debug)]
@@ -99,20 +115,44 @@ impl Tree {
     }
 }
 
+/// A union-find over the nodes that a comparison has assumed equal (Hopcroft and Karp, 1971).
+#[derive(Default)]
+struct Assumed(FxHashMap<(usize, u32), (usize, u32)>);
+
+impl Assumed {
+    fn leader(&mut self, mut node: (usize, u32)) -> (usize, u32) {
+        while let Some(&above) = self.0.get(&node) {
+            let Some(&higher) = self.0.get(&above) else { return above };
+            self.0.insert(node, higher);
+            node = higher;
+        }
+        node
+    }
+
+    /// Says whether the assumption is new.
+    fn insert(&mut self, left: &Tree, right: &Tree) -> bool {
+        let (left, right) = (self.leader(left.identity()), self.leader(right.identity()));
+        left != right && self.0.insert(left, right).is_none()
+    }
+}
+
 impl Ord for Tree {
-    /// Orders by the first labels that differ, breadth first.
+    /// Orders by the first labels that differ, breadth first, in nearly linear time.
     fn cmp(&self, other: &Self) -> Ordering {
-        let mut compared = FxHashSet::default();
-        let mut queue = VecDeque::from([(self.clone(), other.clone())]);
-        while let Some((left, right)) = queue.pop_front() {
+        let mut assumed = Assumed::default();
+        let mut queue = VecDeque::new();
+        let mut next = Some((self.clone(), other.clone()));
+        while let Some((left, right)) = next {
             let order = left.label().cmp(right.label());
             if order.is_ne() {
                 return order;
             }
-            let pair = (left.identity(), right.identity());
-            if pair.0 != pair.1 && compared.insert(pair) {
-                queue.extend(left.children().zip(right.children()));
+            let differs = |(left, right): &(Tree, Tree)| left.identity() != right.identity();
+            let mut pairs = left.children().zip(right.children()).filter(differs).peekable();
+            if pairs.peek().is_some() && assumed.insert(&left, &right) {
+                queue.extend(pairs);
             }
+            next = queue.pop_front();
         }
         Ordering::Equal
     }
@@ -134,6 +174,42 @@ impl Eq for Tree {}
 
 impl Hash for Tree {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.label().hash(state);
+        let mut nodes = SmallVec::<[Tree; HASHED_NODES]>::from_iter([self.clone()]);
+        let mut position = 0;
+        while let Some(tree) = nodes.get(position).cloned() {
+            tree.label().hash(state);
+            nodes.extend(tree.children().take(HASHED_NODES - nodes.len()));
+            position += 1;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::hash::BuildHasher;
+
+    use super::*;
+
+    /// An endless chain that repeats `names`.
+    fn cycle(names: &[&str]) -> Tree {
+        let node = |(position, &name): (usize, &&str)| {
+            (Label { name: name.into(), arity: 1 }, [((position + 1) % names.len()) as u32])
+        };
+        Tree::from_graph(names.iter().enumerate().map(node)).swap_remove(0)
+    }
+
+    #[test]
+    fn equal_unfoldings_are_equal_and_hash_alike() {
+        // The periods have no common factor: visiting every pair would take 10^9 steps.
+        let (left, right) = (cycle(&["f"; 30_000]), cycle(&["f"; 30_001]));
+        assert_eq!(left.cmp(&right), Ordering::Equal);
+        let hash = |tree| rustc_hash::FxBuildHasher.hash_one(tree);
+        assert_eq!(hash(&left), hash(&right));
+    }
+
+    #[test]
+    fn the_first_difference_decides_the_order() {
+        assert!(cycle(&["f", "g"]) > cycle(&["f", "g", "f"]));
+        assert!(cycle(&["f"]) < cycle(&["f", "f", "g"]));
     }
 }

@@ -1,0 +1,91 @@
+//! Rational trees, linear real arithmetic and congruence closure, for the SAT core.
+//!
+//! Internal to Backsolve: this crate's interface may change in any release.
+//!
+//! Each theory is one module that implements [`Theory`]. They share only Boolean structure, so
+//! [`Theories`] combines them by handing each atom to its owner.
+
+mod partition;
+mod skeleton;
+mod tree;
+
+use backsolve_budget::Budget;
+use backsolve_sat::{Halt, Lit, Search, Theory};
+use backsolve_term::{Model, Op, Sort, Term, Terms};
+
+pub use partition::Node;
+pub use skeleton::Skeleton;
+use tree::Trees;
+pub use tree::{Clash, Unifier};
+
+/// All theories, as one.
+#[derive(Debug, Default)]
+pub struct Theories {
+    trees: Trees,
+}
+
+impl Theories {
+    /// Makes `literal`, which is fresh and marked as an atom, stand for `atom`. Call it between
+    /// solves, once for each atom.
+    ///
+    /// # Panics
+    /// If `atom` is not a canonical atom of one theory.
+    pub fn define(
+        &mut self,
+        terms: &mut Terms,
+        atom: Term,
+        literal: Lit,
+        skeleton: &mut dyn Skeleton,
+    ) {
+        self.backtrack(0);
+        match terms.matching(atom, Op::Eq) {
+            Some(sides) if terms.sort(sides[0]) == Sort::Tree => {
+                self.trees.define(terms, sides, literal, skeleton);
+            }
+            _ => unreachable!("no theory takes {:?}", terms.op(atom)),
+        }
+    }
+
+    /// After `Sat`, adds values under which every atom evaluates as it was assigned.
+    pub fn extend_model(&mut self, terms: &Terms, model: &mut Model) {
+        self.trees.extend_model(terms, model);
+    }
+}
+
+impl Theory for Theories {
+    fn push_level(&mut self) {
+        self.trees.push_level();
+    }
+
+    fn backtrack(&mut self, level: usize) {
+        self.trees.backtrack(level);
+    }
+
+    fn assert(&mut self, lit: Lit, search: &mut Search<'_>) -> Result<(), Halt> {
+        self.trees.assert(lit, search)
+    }
+
+    fn propagate(&mut self, search: &mut Search<'_>) -> Result<(), Halt> {
+        self.trees.propagate(search)
+    }
+
+    fn explain(&mut self, lit: Lit, reasons: &mut Vec<Lit>) {
+        if self.trees.owns(lit) {
+            self.trees.explain(lit, reasons);
+        }
+    }
+
+    fn final_check(&mut self, search: &mut Search<'_>) -> Result<(), Halt> {
+        self.trees.final_check(search)
+    }
+}
+
+/// Formulas that follow from `facts` and that the search would be slow to find.
+pub fn preprocess(_terms: &mut Terms, _facts: &[Term], _budget: &Budget) -> Vec<Term> {
+    Vec::new()
+}
+
+/// Formulas that keep `facts` satisfiable if they are, and rule out symmetric models.
+pub fn break_symmetries(_terms: &mut Terms, _facts: &[Term], _budget: &Budget) -> Vec<Term> {
+    Vec::new()
+}
