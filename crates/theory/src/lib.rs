@@ -5,14 +5,18 @@
 //! Each theory is one module that implements [`Theory`]. They share only Boolean structure, so
 //! [`Theories`] combines them by handing each atom to its owner.
 
+mod arithmetic;
+mod congruence;
 mod partition;
 mod skeleton;
 mod tree;
 
 use backsolve_budget::Budget;
-use backsolve_sat::{Halt, Lit, Search, Theory};
+use backsolve_sat::{Halt, Lit, Search, Theory, Var};
 use backsolve_term::{Model, Op, Sort, Term, Terms};
 
+use arithmetic::Arithmetic;
+use congruence::Congruence;
 pub use partition::Node;
 pub use skeleton::Skeleton;
 use tree::Trees;
@@ -22,6 +26,8 @@ pub use tree::{Clash, Unifier};
 #[derive(Debug, Default)]
 pub struct Theories {
     trees: Trees,
+    arithmetic: Arithmetic,
+    congruence: Congruence,
 }
 
 impl Theories {
@@ -38,45 +44,68 @@ impl Theories {
         skeleton: &mut dyn Skeleton,
     ) {
         self.backtrack(0);
-        match terms.matching(atom, Op::Eq) {
-            Some(sides) if terms.sort(sides[0]) == Sort::Tree => {
-                self.trees.define(terms, sides, literal, skeleton);
+        match (terms.op(atom), terms.operands(atom)) {
+            (Op::Eq, &[left, right]) if terms.sort(left) == Sort::Tree => {
+                self.trees.define(terms, [left, right], literal, skeleton);
             }
-            _ => unreachable!("no theory takes {:?}", terms.op(atom)),
+            (Op::Eq | Op::RealLe, &[left, _]) if terms.sort(left) == Sort::Real => {
+                self.arithmetic.define(terms, atom, literal, skeleton);
+            }
+            _ => self.congruence.define(terms, atom, literal, skeleton),
         }
     }
 
     /// After `Sat`, adds values under which every atom evaluates as it was assigned.
     pub fn extend_model(&mut self, terms: &Terms, model: &mut Model) {
         self.trees.extend_model(terms, model);
+        self.arithmetic.extend_model(terms, model);
+        self.congruence.extend_model(terms, model);
     }
 }
 
 impl Theory for Theories {
     fn push_level(&mut self) {
         self.trees.push_level();
+        self.arithmetic.push_level();
+        self.congruence.push_level();
     }
 
     fn backtrack(&mut self, level: usize) {
         self.trees.backtrack(level);
+        self.arithmetic.backtrack(level);
+        self.congruence.backtrack(level);
     }
 
     fn assert(&mut self, lit: Lit, search: &mut Search<'_>) -> Result<(), Halt> {
-        self.trees.assert(lit, search)
+        self.trees.assert(lit, search)?;
+        self.congruence.assert(lit, search)?;
+        self.arithmetic.assert(lit, search)
     }
 
     fn propagate(&mut self, search: &mut Search<'_>) -> Result<(), Halt> {
-        self.trees.propagate(search)
+        self.trees.propagate(search)?;
+        self.congruence.propagate(search)?;
+        self.arithmetic.propagate(search)
     }
 
     fn explain(&mut self, lit: Lit, reasons: &mut Vec<Lit>) {
         if self.trees.owns(lit) {
             self.trees.explain(lit, reasons);
+        } else if self.arithmetic.owns(lit) {
+            self.arithmetic.explain(lit, reasons);
+        } else {
+            self.congruence.explain(lit, reasons);
         }
     }
 
     fn final_check(&mut self, search: &mut Search<'_>) -> Result<(), Halt> {
-        self.trees.final_check(search)
+        self.trees.final_check(search)?;
+        self.congruence.final_check(search)?;
+        self.arithmetic.final_check(search)
+    }
+
+    fn phase(&mut self, atom: Var) -> Option<bool> {
+        self.arithmetic.phase(atom)
     }
 }
 

@@ -1,7 +1,8 @@
 //! What the theories need from whoever encodes the Boolean structure.
 
 use backsolve_sat::{Lit, Var};
-use backsolve_term::{Term, Terms};
+use backsolve_term::{Sort, Term, TermMap, Terms};
+use smallvec::SmallVec;
 
 /// The Boolean side of a problem, while atoms are being defined.
 pub trait Skeleton {
@@ -56,4 +57,30 @@ pub(crate) fn close_levels<M: Copy>(marks: &mut Vec<M>, level: usize) -> Option<
     let mark = marks.get(level).copied();
     marks.truncate(level);
     mark
+}
+
+/// The terms from `roots` down that have no entry in `known`, each after its operands.
+/// Formulas are left out, since they belong to the skeleton.
+pub(crate) struct NewTerms(SmallVec<[Term; 16]>);
+
+impl NewTerms {
+    pub fn below(roots: &[Term]) -> Self {
+        NewTerms(roots.into())
+    }
+
+    /// The next term, which the caller must enter in `known` before it asks again.
+    pub fn next<T>(&mut self, terms: &Terms, known: &TermMap<T>) -> Option<Term> {
+        let is_new = |&term: &Term| terms.sort(term) != Sort::Bool && !known.contains(term);
+        loop {
+            let (&term, depth) = (self.0.last()?, self.0.len());
+            if !is_new(&term) {
+                self.0.pop();
+                continue;
+            }
+            self.0.extend(terms.operands(term).iter().copied().filter(is_new));
+            if self.0.len() == depth {
+                return Some(term);
+            }
+        }
+    }
 }

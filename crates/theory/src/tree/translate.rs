@@ -1,13 +1,13 @@
 //! From tree terms to the unifier's nodes, and from its classes to a model.
 
 use backsolve_sat::Lit;
-use backsolve_term::{Label, Model, Op, Sort, Term, Terms, Tree};
+use backsolve_term::{Label, Model, Op, Term, Terms, Tree};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Trees;
-use crate::Skeleton;
 use crate::partition::Node;
+use crate::skeleton::{NewTerms, Skeleton};
 
 impl Trees {
     /// Makes `literal` stand for the equality of `sides`.
@@ -18,19 +18,10 @@ impl Trees {
         literal: Lit,
         skeleton: &mut dyn Skeleton,
     ) {
-        let mut stack = SmallVec::<[Term; 16]>::from_slice(&sides);
-        while let Some(&term) = stack.last() {
-            let depth = stack.len();
-            if self.nodes.contains(term) {
-                stack.pop();
-                continue;
-            }
-            let is_new = |&part: &Term| terms.sort(part) == Sort::Tree && !self.nodes.contains(part);
-            stack.extend(terms.operands(term).iter().copied().filter(is_new));
-            if stack.len() == depth {
-                let node = self.translate(terms, term, skeleton);
-                self.nodes.insert(term, node);
-            }
+        let mut new_terms = NewTerms::below(&sides);
+        while let Some(term) = new_terms.next(terms, &self.nodes) {
+            let node = self.translate(terms, term, skeleton);
+            self.nodes.insert(term, node);
         }
         self.add_atom(literal, sides.map(|side| self.nodes[side]));
     }

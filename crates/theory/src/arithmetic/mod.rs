@@ -1,0 +1,111 @@
+//! Linear real arithmetic.
+//!
+//! Every atom becomes an upper bound on one variable of the [simplex](simplex), whose negation is a
+//! lower bound. Clauses order the atoms of one variable and tie an equality to its two bounds, so
+//! the search splits disequalities. Branching follows the present values, which costs no pivot.
+
+mod propagate;
+mod rational;
+mod simplex;
+mod tableau;
+mod translate;
+
+use std::collections::BTreeMap;
+
+use backsolve_sat::{Halt, Lit, Search, Theory, Var};
+use backsolve_term::{Term, TermMap};
+use rustc_hash::FxHashMap;
+
+use crate::skeleton::AtomNumbers;
+use propagate::Propagator;
+use rational::{Amount, Rational};
+use simplex::{Side, Simplex, Sum};
+use tableau::Variable;
+
+#[derive(Debug)]
+enum Meaning {
+    /// If `literal` holds, the variable is at most `limits[Upper]`; if not, at least the other.
+    Bound { literal: Lit, limits: [Amount; 2] },
+    /// The variable has this value. Only branching needs to know.
+    Equality(Amount),
+}
+
+#[derive(Debug)]
+struct Atom {
+    variable: Variable,
+    meaning: Meaning,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Arithmetic {
+    simplex: Simplex,
+    atoms: Vec<Atom>,
+    numbers: AtomNumbers,
+    /// By variable: the literal that says that it is at most each amount.
+    ladders: Vec<BTreeMap<Amount, Lit>>,
+    unknowns: TermMap<Variable>,
+    /// The keys of `unknowns`, in order.
+    unknown_terms: Vec<Term>,
+    sums: FxHashMap<Sum, Variable>,
+    propagator: Propagator,
+}
+
+impl Arithmetic {
+    pub fn owns(&self, lit: Lit) -> bool {
+        self.numbers.get(lit.var()).is_some()
+    }
+}
+
+impl Theory for Arithmetic {
+    fn push_level(&mut self) {
+        self.simplex.push_level();
+        self.propagator.push_level();
+    }
+
+    fn backtrack(&mut self, level: usize) {
+        self.simplex.backtrack(level);
+        self.propagator.backtrack(level);
+    }
+
+    #[inline]
+    fn assert(&mut self, lit: Lit, search: &mut Search<'_>) -> Result<(), Halt> {
+        let atom = self.numbers.get(lit.var()).map(|atom| &self.atoms[atom]);
+        let Some(&Atom { variable, meaning: Meaning::Bound { literal, ref limits } }) = atom else {
+            return Ok(());
+        };
+        let side = Side::Upper.flipped_if(lit != literal);
+        match self.simplex.restrict(variable, side, &limits[side as usize], lit) {
+            Ok(true) => self.propagator.touch(variable),
+            Ok(false) => {}
+            Err(crossed) => return Err(search.conflict([lit, crossed])),
+        }
+        Ok(())
+    }
+
+    fn propagate(&mut self, search: &mut Search<'_>) -> Result<(), Halt> {
+        self.simplex.check(search.budget())?.map_err(|reasons| search.conflict(reasons))?;
+        self.propagator.run(&self.simplex, &self.ladders, search);
+        Ok(())
+    }
+
+    fn explain(&mut self, lit: Lit, reasons: &mut Vec<Lit>) {
+        reasons.extend_from_slice(self.propagator.reasons(lit));
+    }
+
+    fn final_check(&mut self, search: &mut Search<'_>) -> Result<(), Halt> {
+        self.propagate(search)
+    }
+
+    fn phase(&mut self, atom: Var) -> Option<bool> {
+        let Atom { variable, meaning } = &self.atoms[self.numbers.get(atom)?];
+        let value = self.simplex.value(*variable);
+        match meaning {
+            Meaning::Bound { literal, limits: [lower, upper] } => {
+                let holds =
+                    if value <= *upper { true } else { (value >= *lower).then_some(false)? };
+                Some(holds == literal.is_positive())
+            }
+            Meaning::Equality(amount) => Some(value == *amount),
+        }
+    }
+}

@@ -1,0 +1,353 @@
+//! The simplex of Dutertre and de Moura (2006), with rows for the problem's own unknowns only.
+//!
+//! Each sum that an atom bounds is a variable too, and there are usually far more sums than
+//! unknowns. Here a basic sum has neither a row nor a value: its value comes from its definition,
+//! and its row is put together only when it breaks a bound. So a pivot never touches it.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::sync::Arc;
+
+use backsolve_budget::{Budget, Stop};
+use backsolve_sat::Lit;
+
+use super::rational::{Amount, Rational};
+use super::tableau::{Row, Tableau, Variable};
+use crate::skeleton::close_levels;
+
+/// Unknowns, in order, with integer coefficients.
+pub(super) type Sum = Arc<[(Variable, Rational)]>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Side {
+    Lower,
+    Upper,
+}
+
+impl Side {
+    #[inline]
+    pub fn flipped_if(self, flip: bool) -> Side {
+        if (self == Side::Lower) == flip { Side::Upper } else { Side::Lower }
+    }
+
+    #[inline]
+    pub fn opposite(self) -> Side {
+        self.flipped_if(true)
+    }
+
+    /// Whether a bound on this side at `limit` rules out `value`.
+    #[inline]
+    pub fn excludes(self, limit: &Amount, value: &Amount) -> bool {
+        if self == Side::Lower { value < limit } else { value > limit }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Bound {
+    pub limit: Amount,
+    pub reason: Lit,
+    variable: u32,
+    side: Side,
+    /// The weaker bound that this one replaced.
+    earlier: Option<u32>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct State {
+    /// By side.
+    bounds: [Option<u32>; 2],
+    is_sum: bool,
+    is_basic: bool,
+    is_suspect: bool,
+    is_saved: bool,
+}
+
+/// The unknowns' values, and the way back to the last ones that met all bounds.
+#[derive(Debug, Default)]
+pub(super) struct Simplex {
+    states: Vec<State>,
+    /// An unknown is defined as itself.
+    definitions: Vec<Sum>,
+    /// Of the unknowns and of the sums that are not basic.
+    values: Vec<Amount>,
+    pub(super) tableau: Tableau,
+    /// By unknown: the sums that hold it and have a bound now.
+    bounded_sums: Vec<Vec<u32>>,
+    bounds: Vec<Bound>,
+    levels: Vec<usize>,
+    /// Includes all basic variables that break a bound.
+    suspects: BinaryHeap<Reverse<u32>>,
+    /// What changed since all bounds last held, with the values from then.
+    saved: Vec<(Variable, Amount)>,
+    /// The row of the variable that is being repaired.
+    pub(super) row: Row,
+}
+
+impl Simplex {
+    pub fn add_unknown(&mut self) -> Variable {
+        self.add([(self.states.len(), Rational::ONE)].into(), false)
+    }
+
+    pub fn add_sum(&mut self, sum: Sum) -> Variable {
+        self.add(sum, true)
+    }
+
+    fn add(&mut self, definition: Sum, is_sum: bool) -> Variable {
+        self.states.push(State { is_sum, is_basic: is_sum, ..State::default() });
+        self.definitions.push(definition);
+        self.values.push(Amount::default());
+        self.bounded_sums.push(Vec::new());
+        self.tableau.add_variable();
+        self.states.len() - 1
+    }
+
+    pub fn definition(&self, variable: Variable) -> &Sum {
+        &self.definitions[variable]
+    }
+
+    #[inline]
+    pub fn bound(&self, variable: Variable, side: Side) -> Option<&Bound> {
+        self.states[variable].bounds[side as usize].map(|bound| &self.bounds[bound as usize])
+    }
+
+    #[inline]
+    fn is_bounded(&self, variable: Variable) -> bool {
+        self.states[variable].bounds != [None; 2]
+    }
+
+    #[inline]
+    pub fn value(&self, variable: Variable) -> Amount {
+        match self.states[variable] {
+            State { is_sum: true, is_basic: true, .. } => self.evaluate(variable),
+            _ => self.values[variable].clone(),
+        }
+    }
+
+    #[inline]
+    fn evaluate(&self, sum: Variable) -> Amount {
+        let mut value = Amount::default();
+        for (unknown, coefficient) in self.definitions[sum].iter() {
+            value.add_product(coefficient, &self.values[*unknown]);
+        }
+        value
+    }
+
+    pub fn push_level(&mut self) {
+        self.levels.push(self.bounds.len());
+    }
+
+    pub fn backtrack(&mut self, level: usize) {
+        let Some(length) = close_levels(&mut self.levels, level) else { return };
+        for bound in self.bounds.drain(length..).rev() {
+            let state = &mut self.states[bound.variable as Variable];
+            state.bounds[bound.side as usize] = bound.earlier;
+            if state.is_sum && state.bounds == [None; 2] {
+                for (unknown, _) in self.definitions[bound.variable as Variable].iter() {
+                    self.bounded_sums[*unknown].pop();
+                }
+            }
+        }
+        for (variable, value) in &mut self.saved {
+            std::mem::swap(&mut self.values[*variable], value);
+        }
+        for &(sum, _) in self.saved.iter().filter(|(variable, _)| self.states[*variable].is_sum) {
+            self.values[sum] = self.evaluate(sum);
+        }
+        self.commit();
+    }
+
+    /// Notes that the present values meet all bounds.
+    pub(super) fn commit(&mut self) {
+        self.saved.drain(..).for_each(|(variable, _)| self.states[variable].is_saved = false);
+        for Reverse(variable) in self.suspects.drain() {
+            self.states[variable as Variable].is_suspect = false;
+        }
+    }
+
+    /// Adds a bound, and says whether it is tighter than the one before. Fails with the reason for
+    /// an opposite bound that it crosses.
+    #[inline]
+    pub fn restrict(
+        &mut self,
+        variable: Variable,
+        side: Side,
+        limit: &Amount,
+        reason: Lit,
+    ) -> Result<bool, Lit> {
+        if self.bound(variable, side).is_some_and(|old| !side.excludes(limit, &old.limit)) {
+            return Ok(false);
+        }
+        let opposite = self.bound(variable, side.opposite());
+        if let Some(crossed) = opposite.filter(|other| side.excludes(limit, &other.limit)) {
+            return Err(crossed.reason);
+        }
+        if self.states[variable].is_sum && !self.is_bounded(variable) {
+            for (unknown, _) in self.definitions[variable].iter() {
+                self.bounded_sums[*unknown].push(variable as u32);
+            }
+        }
+        let earlier = self.states[variable].bounds[side as usize].replace(self.bounds.len() as u32);
+        let bound =
+            Bound { limit: limit.clone(), reason, variable: variable as u32, side, earlier };
+        self.bounds.push(bound);
+
+        if self.states[variable].is_basic {
+            suspect(&mut self.states, &mut self.suspects, variable as u32);
+        } else if side.excludes(limit, &self.values[variable]) {
+            self.shift(variable, &limit.minus(&self.values[variable]));
+        }
+        Ok(true)
+    }
+
+    /// Moves a variable that is not basic, and the basic ones with it.
+    pub(super) fn shift(&mut self, variable: Variable, step: &Amount) {
+        let Simplex { states, values, saved, suspects, bounded_sums, tableau, .. } = self;
+        let itself = (variable, [&Rational::ONE; 2]);
+        for (moved, [coefficient, scale]) in tableau.column(variable).chain([itself]) {
+            if !std::mem::replace(&mut states[moved].is_saved, true) {
+                saved.push((moved, values[moved].clone()));
+            }
+            if scale.is_one() {
+                values[moved].add_product(coefficient, step);
+            } else {
+                values[moved].add_product(&(coefficient / scale), step);
+            }
+            if states[moved].bounds != [None; 2] {
+                suspect(states, suspects, moved as u32);
+            }
+            bounded_sums[moved].iter().for_each(|&sum| suspect(states, suspects, sum));
+        }
+    }
+
+    /// Meets all bounds, or returns the reasons for some that cannot hold together.
+    pub fn check(&mut self, budget: &Budget) -> Result<Result<(), Vec<Lit>>, Stop> {
+        let mut meter = budget.meter();
+        // Bland's rule cannot cycle, but it is slow, so it comes late.
+        let mut pivots_until_bland = 100 + self.states.len();
+        while let Some((leaving, side, value)) = self.next_violation() {
+            self.load_row(leaving);
+            let Some(position) = self.choose_entering(side.opposite(), pivots_until_bland == 0)
+            else {
+                return Ok(Err(self.blocking_reasons(leaving, side)));
+            };
+            pivots_until_bland = pivots_until_bland.saturating_sub(1);
+            let limit = self.bound(leaving, side).expect("a broken bound").limit.clone();
+            let work = self.pivot(leaving, position, &limit.minus(&value), limit);
+            meter.spend(work)?;
+        }
+        self.commit();
+        Ok(Ok(()))
+    }
+
+    /// The first variable that breaks a bound, with the side of that bound and its value.
+    fn next_violation(&mut self) -> Option<(Variable, Side, Amount)> {
+        loop {
+            let variable = self.suspects.pop()?.0 as Variable;
+            self.states[variable].is_suspect = false;
+            let value = self.value(variable);
+            let is_broken = |&side: &Side| {
+                self.bound(variable, side).is_some_and(|bound| side.excludes(&bound.limit, &value))
+            };
+            if let Some(side) = [Side::Lower, Side::Upper].into_iter().find(is_broken) {
+                return Some((variable, side, value));
+            }
+        }
+    }
+
+    pub(super) fn load_row(&mut self, variable: Variable) {
+        self.tableau.express(&self.definitions[variable], &mut self.row);
+    }
+
+    /// The entry of the loaded row by which its variable can best move `towards` a side.
+    pub(super) fn choose_entering(&self, towards: Side, bland: bool) -> Option<usize> {
+        let mut best = None;
+        for (position, entry) in self.row.entries.iter().enumerate() {
+            let variable = entry.variable();
+            let cost = match bland {
+                true => 0,
+                false => {
+                    self.tableau.column_length(variable) + usize::from(self.is_bounded(variable))
+                }
+            };
+            let candidate = (cost, variable, position);
+            if best.is_none_or(|best| candidate < best) {
+                let bound =
+                    self.bound(variable, towards.flipped_if(entry.coefficient.is_negative()));
+                if bound.is_none_or(|bound| bound.limit != self.values[variable]) {
+                    best = Some(candidate);
+                }
+            }
+        }
+        best.map(|(_, _, position)| position)
+    }
+
+    /// The bound of `variable` on `side`, and those that keep its loaded row from reaching it.
+    fn blocking_reasons(&self, variable: Variable, side: Side) -> Vec<Lit> {
+        let blockers = self.row.entries.iter().map(|entry| {
+            (entry.variable(), side.opposite().flipped_if(entry.coefficient.is_negative()))
+        });
+        let reason = |(variable, side)| self.bound(variable, side).expect("a bound").reason;
+        blockers.chain([(variable, side)]).map(reason).collect()
+    }
+
+    /// Moves `leaving` by `step` to `value`, and exchanges it with the variable at `position` in
+    /// its loaded row. Returns a measure of the work.
+    pub(super) fn pivot(
+        &mut self,
+        leaving: Variable,
+        position: usize,
+        step: &Amount,
+        value: Amount,
+    ) -> usize {
+        let entry = &self.row.entries[position];
+        let entering = entry.variable();
+        // Basic from now on, so that the shift checks it against its bounds.
+        self.states[entering].is_basic = true;
+        self.shift(entering, &step.times(&(&self.row.scale / &entry.coefficient)));
+        if !std::mem::replace(&mut self.states[leaving].is_saved, true) {
+            self.saved.push((leaving, Amount::default()));
+        }
+        self.values[leaving] = value;
+        self.states[leaving].is_basic = false;
+
+        let is_constant = self.states[leaving].is_sum && self.is_fixed_for_good(leaving);
+        self.row.solve_for(position, (!is_constant).then_some(leaving));
+        self.tableau.remove_row(leaving);
+        let work = self.tableau.substitute(entering, &self.row);
+        if !self.states[entering].is_sum {
+            self.tableau.insert_row(entering, &self.row);
+        }
+        work + self.row.entries.len()
+    }
+
+    fn is_fixed_for_good(&self, variable: Variable) -> bool {
+        let lasting = &self.bounds[..self.levels.first().copied().unwrap_or(self.bounds.len())];
+        let limit = |bound: Option<u32>| Some(&lasting.get(bound? as usize)?.limit);
+        let [lower, upper] = self.states[variable].bounds.map(limit);
+        lower.is_some() && lower == upper
+    }
+
+    /// A value for δ at which the present values still meet all bounds.
+    pub fn small_delta(&self) -> Rational {
+        let mut delta = Rational::ONE;
+        for bound in &self.bounds {
+            let mut room = bound.limit.minus(&self.value(bound.variable as Variable));
+            if bound.side == Side::Lower {
+                room = room.times(&Rational::MINUS_ONE);
+            }
+            if room.delta.is_negative() {
+                delta = delta.min(&room.real / &-&room.delta);
+            }
+        }
+        delta
+    }
+}
+
+#[inline]
+fn suspect(states: &mut [State], suspects: &mut BinaryHeap<Reverse<u32>>, variable: u32) {
+    let state = &mut states[variable as Variable];
+    if !state.is_suspect && state.is_basic {
+        state.is_suspect = true;
+        suspects.push(Reverse(variable));
+    }
+}
