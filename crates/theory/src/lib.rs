@@ -7,16 +7,19 @@
 
 mod arithmetic;
 mod congruence;
+mod learn;
 mod partition;
 mod skeleton;
 mod tree;
 
-use backsolve_budget::Budget;
+use backsolve_budget::{Budget, Stop};
 use backsolve_sat::{Halt, Lit, Search, Theory, Var};
 use backsolve_term::{Model, Op, Sort, Term, Terms};
 
 use arithmetic::Arithmetic;
+pub use arithmetic::Supremum;
 use congruence::Congruence;
+pub use learn::{break_symmetries, preprocess};
 pub use partition::Node;
 pub use skeleton::Skeleton;
 use tree::Trees;
@@ -53,6 +56,17 @@ impl Theories {
             }
             _ => self.congruence.define(terms, atom, literal, skeleton),
         }
+    }
+
+    /// After `Sat`, makes a real term as large as it gets while every atom keeps its value. The
+    /// term must be one side of a defined atom. Call [`Theories::extend_model`] afterwards.
+    pub fn maximize(
+        &mut self,
+        terms: &Terms,
+        term: Term,
+        budget: &Budget,
+    ) -> Result<Supremum, Stop> {
+        self.arithmetic.maximize(terms, term, budget)
     }
 
     /// After `Sat`, adds values under which every atom evaluates as it was assigned.
@@ -107,14 +121,4 @@ impl Theory for Theories {
     fn phase(&mut self, atom: Var) -> Option<bool> {
         self.arithmetic.phase(atom)
     }
-}
-
-/// Formulas that follow from `facts` and that the search would be slow to find.
-pub fn preprocess(_terms: &mut Terms, _facts: &[Term], _budget: &Budget) -> Vec<Term> {
-    Vec::new()
-}
-
-/// Formulas that keep `facts` satisfiable if they are, and rule out symmetric models.
-pub fn break_symmetries(_terms: &mut Terms, _facts: &[Term], _budget: &Budget) -> Vec<Term> {
-    Vec::new()
 }

@@ -4,6 +4,7 @@
 //! lower bound. Clauses order the atoms of one variable and tie an equality to its two bounds, so
 //! the search splits disequalities. Branching follows the present values, which costs no pivot.
 
+mod optimize;
 mod propagate;
 mod rational;
 mod simplex;
@@ -17,6 +18,7 @@ use backsolve_term::{Term, TermMap};
 use rustc_hash::FxHashMap;
 
 use crate::skeleton::AtomNumbers;
+pub use optimize::Supremum;
 use propagate::Propagator;
 use rational::{Amount, Rational};
 use simplex::{Side, Simplex, Sum};

@@ -110,6 +110,10 @@ impl Simplex {
         self.states[variable].bounds[side as usize].map(|bound| &self.bounds[bound as usize])
     }
 
+    pub fn bounded_sums(&self, unknown: Variable) -> impl Iterator<Item = Variable> {
+        self.bounded_sums[unknown].iter().map(|&sum| sum as Variable)
+    }
+
     #[inline]
     fn is_bounded(&self, variable: Variable) -> bool {
         self.states[variable].bounds != [None; 2]
