@@ -1,5 +1,7 @@
 //! Where clauses go, and a flat store for them.
 
+use backsolve_budget::{Budget, Stop};
+
 use crate::{Lit, Var};
 
 /// An XOR is cut into pieces of at most this many literals, each `2^(n-1)` clauses.
@@ -18,19 +20,7 @@ pub trait ClauseSink {
 
     /// Requires an odd number of `lits`. Solvers take it as clauses, with fresh variables if long.
     fn add_xor(&mut self, lits: &[Lit]) {
-        let mut rest = lits;
-        let mut piece = Vec::with_capacity(XOR_PIECE);
-        while piece.len() + rest.len() > XOR_PIECE {
-            let (head, tail) = rest.split_at(XOR_PIECE - 1 - piece.len());
-            let sum = self.new_var().positive();
-            piece.extend(head.iter().chain([&!sum]));
-            forbid_even_parity(self, &piece);
-            piece.clear();
-            piece.push(sum);
-            rest = tail;
-        }
-        piece.extend(rest);
-        forbid_even_parity(self, &piece);
+        encode_xor(self, lits);
     }
 
     /// Asks to branch on `var` before all variables but those named earlier.
@@ -43,6 +33,22 @@ pub trait ClauseSink {
             self.new_var();
         }
     }
+}
+
+fn encode_xor(sink: &mut (impl ClauseSink + ?Sized), lits: &[Lit]) {
+    let mut rest = lits;
+    let mut piece = Vec::with_capacity(XOR_PIECE);
+    while piece.len() + rest.len() > XOR_PIECE {
+        let (head, tail) = rest.split_at(XOR_PIECE - 1 - piece.len());
+        let sum = sink.new_var().positive();
+        piece.extend(head.iter().chain([&!sum]));
+        forbid_even_parity(sink, &piece);
+        piece.clear();
+        piece.push(sum);
+        rest = tail;
+    }
+    piece.extend(rest);
+    forbid_even_parity(sink, &piece);
 }
 
 fn forbid_even_parity(sink: &mut (impl ClauseSink + ?Sized), lits: &[Lit]) {
@@ -138,10 +144,47 @@ impl Cnf {
 
     /// Gives the problem to `sink`, whose variables must not be in other use.
     pub fn copy_to(&self, sink: &mut (impl ClauseSink + ?Sized)) {
-        sink.ensure_vars(self.var_count);
-        self.clauses.iter().for_each(|clause| sink.add_clause(clause));
-        self.xors.iter().for_each(|xor| sink.add_xor(xor));
+        self.load_into(sink, &Budget::default()).expect("a budget without limits does not end");
+    }
+
+    /// As [`Cnf::copy_to`], but gives up half-way when the budget ends.
+    pub fn load_into(
+        &self,
+        sink: &mut (impl ClauseSink + ?Sized),
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        self.load_with_xors(&self.xors, sink, budget)
+    }
+
+    pub(crate) fn load_with_xors(
+        &self,
+        xors: &ClauseList,
+        sink: &mut (impl ClauseSink + ?Sized),
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        let mut meter = budget.meter();
+        while sink.var_count() < self.var_count {
+            meter.spend(1)?;
+            sink.new_var();
+        }
+        for clause in self.clauses.iter() {
+            meter.spend(clause.len())?;
+            sink.add_clause(clause);
+        }
+        for xor in xors.iter() {
+            meter.spend(8 * xor.len())?;
+            sink.add_xor(xor);
+        }
         self.branching_order.iter().for_each(|&var| sink.branch_first(var));
+        Ok(())
+    }
+
+    /// The problem in clauses alone, as a solver gets it and a proof checker needs it.
+    pub fn plain(&self) -> Cnf {
+        let mut plain =
+            Cnf { var_count: self.var_count, clauses: self.clauses.clone(), ..Cnf::default() };
+        self.xors.iter().for_each(|xor| encode_xor(&mut plain, xor));
+        plain
     }
 
     #[inline]

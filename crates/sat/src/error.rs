@@ -31,6 +31,14 @@ pub enum Error {
         /// The system's reason.
         source: io::Error,
     },
+    /// A checkpoint cannot be resumed. It is left as it was.
+    #[error("the checkpoint {} {problem}", path.display())]
+    Checkpoint {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong, as the rest of a sentence.
+        problem: String,
+    },
     /// A stream could not be read or written.
     #[error(transparent)]
     Io(#[from] io::Error),

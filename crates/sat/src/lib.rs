@@ -16,11 +16,15 @@
 
 mod backend;
 mod cnf;
+pub mod cubes;
 pub mod dimacs;
 mod error;
+mod gauss;
 mod lazy;
 mod lit;
 mod native;
+mod solve;
+mod staged;
 #[cfg(test)]
 mod tests;
 mod theory;
@@ -30,4 +34,6 @@ pub use cnf::{ClauseList, ClauseSink, Cnf};
 pub use error::Error;
 pub use lit::{Lit, Var};
 pub use native::Native;
+pub use solve::{Solution, solve};
+pub use staged::StagedFile;
 pub use theory::{Halt, Search, Theory, TheoryBackend, TheoryMode};

@@ -55,21 +55,25 @@ impl Auto {
         }
     }
 
-    fn hand_over(&mut self, is_incremental: bool) -> Result<(), Error> {
+    fn hand_over(
+        &mut self,
+        is_incremental: bool,
+        budget: &Budget,
+    ) -> Result<Result<(), Stop>, Error> {
+        let choice = if is_incremental { BackendChoice::Cadical } else { BackendChoice::Kissat };
+        let mut backend = choice.start(&self.config)?;
+        if let Err(stop) = self.cnf.load_into(backend.as_mut(), budget) {
+            return Ok(Err(stop));
+        }
+        self.phases.iter().for_each(|&lit| backend.suggest_phase(lit));
         self.earlier_conflicts = self.conflicts();
         self.stage = if is_incremental {
-            Stage::Cadical(BackendChoice::Cadical.start(&self.config)?)
-        } else {
-            Stage::Kissat(BackendChoice::Kissat.start(&self.config)?)
-        };
-        if let Stage::Kissat(backend) | Stage::Cadical(backend) = &mut self.stage {
-            self.cnf.copy_to(backend.as_mut());
-            self.phases.iter().for_each(|&lit| backend.suggest_phase(lit));
-        }
-        if is_incremental {
             self.cnf = Cnf::default();
-        }
-        Ok(())
+            Stage::Cadical(backend)
+        } else {
+            Stage::Kissat(backend)
+        };
+        Ok(Ok(()))
     }
 
     fn may_hand_over(&self) -> bool {
@@ -110,12 +114,13 @@ impl Backend for Auto {
         // Kissat would have to start again after a conflict limit.
         let is_incremental =
             self.has_answered || !assumptions.is_empty() || conflict_limit.is_some();
-        match &mut self.stage {
+        let must_hand_over = match &mut self.stage {
             // Only the native core knows these ways to branch.
             Stage::Native(native)
                 if self.config.lookahead || !self.cnf.branching_order().is_empty() =>
             {
                 native.set_tick_limit(None);
+                false
             }
             Stage::Native(native) => {
                 let literals = self.cnf.clauses().literal_count() as u64;
@@ -134,10 +139,13 @@ impl Backend for Auto {
                 }
                 let spent = native.conflicts() - before;
                 conflict_limit = conflict_limit.map(|limit| limit.saturating_sub(spent));
-                self.hand_over(is_incremental)?;
+                true
             }
-            Stage::Kissat(_) if is_incremental => self.hand_over(true)?,
-            Stage::Kissat(_) | Stage::Cadical(_) => {}
+            Stage::Kissat(_) => is_incremental,
+            Stage::Cadical(_) => false,
+        };
+        if must_hand_over && let Err(stop) = self.hand_over(is_incremental, budget)? {
+            return Ok(Outcome::Unknown(stop));
         }
         self.has_answered = true;
         self.current_mut().solve(assumptions, conflict_limit, budget)

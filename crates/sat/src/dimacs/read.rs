@@ -35,7 +35,10 @@ pub fn read(input: impl Read, budget: &Budget) -> Result<Result<Document, Stop>,
         if content.starts_with(b"%") {
             break;
         }
-        parser.line(content).map_err(|problem| Error::Syntax { line, problem })?;
+        // Some files end their lines with a carriage return alone.
+        for part in content.split(|&byte| byte == b'\r') {
+            parser.line(part.trim_ascii()).map_err(|problem| Error::Syntax { line, problem })?;
+        }
         text.clear();
     }
     parser.finish().map(Ok).map_err(|problem| Error::Syntax { line: line.max(1), problem })
@@ -62,12 +65,7 @@ struct Parser {
 impl Parser {
     fn line(&mut self, line: &[u8]) -> Result<(), String> {
         match line {
-            [] => Ok(()),
-            // Where lines end in a bare carriage return, a comment would swallow the whole problem.
-            [b'c', ..] if line.contains(&b'\r') => {
-                line.split(|&byte| byte == b'\r').try_for_each(|part| self.line(part.trim_ascii()))
-            }
-            [b'c', ..] => Ok(()),
+            [] | [b'c', ..] => Ok(()),
             [b'p', ..] => self.header(line),
             [letter @ (b'x' | b'b'), rest @ ..] => {
                 if self.is_unfinished() {

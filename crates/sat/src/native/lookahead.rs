@@ -21,14 +21,19 @@ pub struct Lookahead {
 }
 
 impl Native {
-    /// The heavier literal of each open variable, heaviest variable first. A clause with `n` open
-    /// literals adds `2^-n` to each.
-    pub(super) fn rank_by_weight(&self) -> Vec<Lit> {
+    /// By literal: a clause with `n` open literals adds `2^-n` to each.
+    pub(super) fn literal_weights(&self) -> Vec<f32> {
         let mut weights = vec![0.0f32; 2 * self.var_count()];
         self.for_each_open_clause(|lits| {
             let weight = 1.0 / (1u64 << lits.len().min(60)) as f32;
             lits.iter().for_each(|lit| weights[lit.index()] += weight);
         });
+        weights
+    }
+
+    /// The heavier literal of each open variable, heaviest variable first.
+    pub(super) fn rank_by_weight(&self) -> Vec<Lit> {
+        let weights = self.literal_weights();
         let weigh = |var: Var| {
             let [positive, negative] = [true, false].map(|value| weights[var.lit(value).index()]);
             // The bits of a float that is not negative sort as the float does.

@@ -30,6 +30,7 @@ mod queue;
 mod reduce;
 mod schedule;
 mod search;
+mod split;
 mod trail;
 mod vivify;
 mod walk;
@@ -50,6 +51,7 @@ use proof::Proof;
 use propagate::Watch;
 use queue::Queue;
 use schedule::Schedule;
+pub(crate) use split::{Splitter, Verdict};
 use trail::Trail;
 
 /// What a variable means outside the clauses. Only a `Plain` one may be eliminated.

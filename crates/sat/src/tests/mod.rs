@@ -2,5 +2,10 @@
 //! `cfg(test)`, so that small problems reach the rare paths.
 
 mod backends;
+mod commands;
+mod cubes;
+mod dimacs;
 mod problems;
+mod proofs;
 mod theories;
+mod xors;

@@ -71,3 +71,17 @@ pub fn seeds(usual: u64) -> std::ops::Range<u64> {
     let factor = std::env::var("BACKSOLVE_TEST_ROUNDS").map_or(1, |text| text.parse().unwrap());
     0..usual * factor
 }
+
+pub fn solved(cnf: &Cnf, choice: &BackendChoice) -> crate::Solution {
+    crate::solve(cnf, choice, &Config::default(), &Budget::default()).unwrap()
+}
+
+/// Whether an outside tool is there. Where CI runs, it must be.
+pub fn is_installed(tool: &str) -> bool {
+    let is_found = BackendChoice::Command(tool.to_owned()).start(&Config::default()).is_ok();
+    if !is_found {
+        assert!(std::env::var_os("BACKSOLVE_TEST_ALL").is_none(), "{tool} is not installed");
+        eprintln!("skipped: {tool} is not installed");
+    }
+    is_found
+}
