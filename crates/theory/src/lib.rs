@@ -6,6 +6,7 @@
 //! [`Theories`] combines them by handing each atom to its owner.
 
 mod arithmetic;
+mod certificate;
 mod congruence;
 mod learn;
 mod partition;
@@ -18,6 +19,7 @@ use backsolve_term::{Model, Op, Sort, Term, Terms};
 
 use arithmetic::Arithmetic;
 pub use arithmetic::Supremum;
+pub use certificate::Certificate;
 use congruence::Congruence;
 pub use learn::{break_symmetries, preprocess};
 pub use partition::Node;
@@ -34,6 +36,26 @@ pub struct Theories {
 }
 
 impl Theories {
+    /// Theories that record each lemma with its witness.
+    pub fn certifying() -> Self {
+        let mut theories = Theories::default();
+        theories.trees.certificate = Some(Certificate::default());
+        theories.arithmetic.start_certificate();
+        theories.congruence.certificate = Some(Certificate::default());
+        theories
+    }
+
+    /// The lemmas so far, if these theories are [certifying](Theories::certifying).
+    pub fn certificate(&self) -> Option<Certificate> {
+        let mut certificate = self.trees.certificate.clone()?;
+        certificate.append(self.arithmetic.certificate.as_ref()?);
+        certificate.append(self.congruence.certificate.as_ref()?);
+        self.trees.describe(&mut certificate);
+        self.arithmetic.describe(&mut certificate);
+        self.congruence.describe(&mut certificate);
+        Some(certificate)
+    }
+
     /// Makes `literal`, which is fresh and marked as an atom, stand for `atom`. Call it between
     /// solves, once for each atom.
     ///

@@ -4,6 +4,7 @@
 //! lower bound. Clauses order the atoms of one variable and tie an equality to its two bounds, so
 //! the search splits disequalities. Branching follows the present values, which costs no pivot.
 
+mod certify;
 mod optimize;
 mod propagate;
 mod rational;
@@ -17,7 +18,9 @@ use backsolve_sat::{Halt, Lit, Search, Theory, Var};
 use backsolve_term::{Term, TermMap};
 use rustc_hash::FxHashMap;
 
+use crate::Certificate;
 use crate::skeleton::AtomNumbers;
+use certify::certify;
 pub use optimize::Supremum;
 use propagate::Propagator;
 use rational::{Amount, Rational};
@@ -50,9 +53,15 @@ pub(crate) struct Arithmetic {
     unknown_terms: Vec<Term>,
     sums: FxHashMap<Sum, Variable>,
     propagator: Propagator,
+    pub certificate: Option<Certificate>,
 }
 
 impl Arithmetic {
+    pub fn start_certificate(&mut self) {
+        self.certificate = Some(Certificate::default());
+        self.simplex.names_all_reasons = true;
+    }
+
     pub fn owns(&self, lit: Lit) -> bool {
         self.numbers.get(lit.var()).is_some()
     }
@@ -79,14 +88,23 @@ impl Theory for Arithmetic {
         match self.simplex.restrict(variable, side, &limits[side as usize], lit) {
             Ok(true) => self.propagator.touch(variable),
             Ok(false) => {}
-            Err(crossed) => return Err(search.conflict([lit, crossed])),
+            Err(crossed) => {
+                certify(&mut self.certificate, [(lit, &Rational::ONE), (crossed, &Rational::ONE)]);
+                return Err(search.conflict([lit, crossed]));
+            }
         }
         Ok(())
     }
 
     fn propagate(&mut self, search: &mut Search<'_>) -> Result<(), Halt> {
-        self.simplex.check(search.budget())?.map_err(|reasons| search.conflict(reasons))?;
-        self.propagator.run(&self.simplex, &self.ladders, search);
+        if let Some((variable, side)) = self.simplex.check(search.budget())? {
+            certify(&mut self.certificate, self.simplex.blockers(variable, side));
+            return Err(search.conflict(self.simplex.blockers(variable, side).map(|(lit, _)| lit)));
+        }
+        while let Some(sum) = self.propagator.next_equation() {
+            self.derive_bounds(sum, Side::Lower, search);
+            self.derive_bounds(sum, Side::Upper, search);
+        }
         Ok(())
     }
 

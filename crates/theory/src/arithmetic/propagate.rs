@@ -8,6 +8,8 @@ use std::ops::Range;
 use backsolve_sat::{Lit, Search, Var};
 use rustc_hash::FxHashMap;
 
+use super::Arithmetic;
+use super::certify::certify;
 use super::rational::{Amount, Rational};
 use super::simplex::{Side, Simplex};
 use super::tableau::Variable;
@@ -65,29 +67,19 @@ impl Propagator {
         &self.reasons[self.explanations[&lit.var()].clone()]
     }
 
-    pub fn run(
-        &mut self,
-        simplex: &Simplex,
-        ladders: &[BTreeMap<Amount, Lit>],
-        search: &mut Search<'_>,
-    ) {
-        while let Some(sum) = self.queue.pop() {
-            self.is_queued[sum as usize] = false;
-            for side in [Side::Lower, Side::Upper] {
-                self.derive(simplex, ladders, sum as Variable, side, search);
-            }
-        }
+    /// A sum in whose equation a bound got tighter.
+    pub fn next_equation(&mut self) -> Option<Variable> {
+        let sum = self.queue.pop()? as Variable;
+        self.is_queued[sum] = false;
+        Some(sum)
     }
+}
 
+impl Arithmetic {
     /// Takes each term of an equation to its bound on `side`, which bounds the others oppositely.
-    fn derive(
-        &mut self,
-        simplex: &Simplex,
-        ladders: &[BTreeMap<Amount, Lit>],
-        sum: Variable,
-        side: Side,
-        search: &mut Search<'_>,
-    ) {
+    pub(super) fn derive_bounds(&mut self, sum: Variable, side: Side, search: &mut Search<'_>) {
+        let Arithmetic { simplex, ladders, propagator, certificate, .. } = self;
+        let Propagator { reasons, explanations, .. } = propagator;
         let terms = || {
             equation(simplex, sum).map(|(variable, coefficient)| {
                 let side = side.flipped_if(coefficient.is_negative());
@@ -115,10 +107,14 @@ impl Propagator {
             if let Some(lit) = tightest_atom(&ladders[target], side, limit)
                 && search.imply(lit)
             {
-                let start = self.reasons.len();
-                let others = terms().filter(|term| term.0 != target);
-                self.reasons.extend(others.filter_map(|term| Some(term.3?.reason)));
-                self.explanations.insert(lit.var(), start..self.reasons.len());
+                let others = || {
+                    let others = terms().filter(|term| term.0 != target);
+                    others.filter_map(|(_, weight, _, bound)| Some((bound?.reason, weight)))
+                };
+                let start = reasons.len();
+                reasons.extend(others().map(|(reason, _)| reason));
+                explanations.insert(lit.var(), start..reasons.len());
+                certify(certificate, others().chain([(!lit, coefficient)]));
             }
         }
     }

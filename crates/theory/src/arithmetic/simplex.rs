@@ -81,6 +81,8 @@ pub(super) struct Simplex {
     saved: Vec<(Variable, Amount)>,
     /// The row of the variable that is being repaired.
     pub(super) row: Row,
+    /// Whether conflicts must name even the equalities that hold at level 0.
+    pub names_all_reasons: bool,
 }
 
 impl Simplex {
@@ -223,8 +225,8 @@ impl Simplex {
         }
     }
 
-    /// Meets all bounds, or returns the reasons for some that cannot hold together.
-    pub fn check(&mut self, budget: &Budget) -> Result<Result<(), Vec<Lit>>, Stop> {
+    /// Meets all bounds, or returns one that is [out of reach](Simplex::blockers).
+    pub fn check(&mut self, budget: &Budget) -> Result<Option<(Variable, Side)>, Stop> {
         let mut meter = budget.meter();
         // Bland's rule cannot cycle, but it is slow, so it comes late.
         let mut pivots_until_bland = 100 + self.states.len();
@@ -232,7 +234,7 @@ impl Simplex {
             self.load_row(leaving);
             let Some(position) = self.choose_entering(side.opposite(), pivots_until_bland == 0)
             else {
-                return Ok(Err(self.blocking_reasons(leaving, side)));
+                return Ok(Some((leaving, side)));
             };
             pivots_until_bland = pivots_until_bland.saturating_sub(1);
             let limit = self.bound(leaving, side).expect("a broken bound").limit.clone();
@@ -240,7 +242,7 @@ impl Simplex {
             meter.spend(work)?;
         }
         self.commit();
-        Ok(Ok(()))
+        Ok(None)
     }
 
     /// The first variable that breaks a bound, with the side of that bound and its value.
@@ -285,13 +287,19 @@ impl Simplex {
         best.map(|(_, _, position)| position)
     }
 
-    /// The bound of `variable` on `side`, and those that keep its loaded row from reaching it.
-    fn blocking_reasons(&self, variable: Variable, side: Side) -> Vec<Lit> {
-        let blockers = self.row.entries.iter().map(|entry| {
-            (entry.variable(), side.opposite().flipped_if(entry.coefficient.is_negative()))
+    /// The reasons for the bound of `variable` on `side`, and for those that keep its loaded row
+    /// from reaching it, each with its coefficient.
+    pub fn blockers(
+        &self,
+        variable: Variable,
+        side: Side,
+    ) -> impl Iterator<Item = (Lit, &Rational)> {
+        let reason = |variable, side| self.bound(variable, side).expect("a bound").reason;
+        let others = self.row.entries.iter().map(move |entry| {
+            let side = side.opposite().flipped_if(entry.coefficient.is_negative());
+            (reason(entry.variable(), side), &entry.coefficient)
         });
-        let reason = |(variable, side)| self.bound(variable, side).expect("a bound").reason;
-        blockers.chain([(variable, side)]).map(reason).collect()
+        others.chain([(reason(variable, side), &self.row.scale)])
     }
 
     /// Moves `leaving` by `step` to `value`, and exchanges it with the variable at `position` in
@@ -314,7 +322,9 @@ impl Simplex {
         self.values[leaving] = value;
         self.states[leaving].is_basic = false;
 
-        let is_constant = self.states[leaving].is_sum && self.is_fixed_for_good(leaving);
+        let is_constant = !self.names_all_reasons
+            && self.states[leaving].is_sum
+            && self.is_fixed_for_good(leaving);
         self.row.solve_for(position, (!is_constant).then_some(leaving));
         self.tableau.remove_row(leaving);
         let work = self.tableau.substitute(entering, &self.row);

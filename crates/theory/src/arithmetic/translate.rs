@@ -176,11 +176,12 @@ impl Arithmetic {
             return literal;
         }
         let literal = given.unwrap_or_else(|| skeleton.new_atom() ^ is_strict);
-        if let Some((_, &weaker)) = weaker {
-            skeleton.add_clause(&[!literal, weaker]);
-        }
-        if let Some((_, &stronger)) = ladder.range(..&upper).next_back() {
-            skeleton.add_clause(&[!stronger, literal]);
+        let stronger =
+            ladder.range(..&upper).next_back().map(|(_, &stronger)| [!stronger, literal]);
+        // With a certificate these come as lemmas instead, so that they are checked.
+        if self.certificate.is_none() {
+            let clauses = weaker.map(|(_, &weaker)| [!literal, weaker]).into_iter().chain(stronger);
+            clauses.for_each(|clause| skeleton.add_clause(&clause));
         }
         ladder.insert(upper.clone(), literal);
         let meaning = Meaning::Bound { literal, limits: [lower, upper] };

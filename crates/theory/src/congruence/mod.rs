@@ -4,6 +4,7 @@
 //! propagation: a class that joins `true` or `false` implies its atoms. That covers disequalities,
 //! since `a = b` and `c = d` are congruent once their sides are.
 
+mod certify;
 mod signatures;
 mod translate;
 
@@ -11,6 +12,7 @@ use backsolve_sat::{Halt, Lit, Search, Theory};
 use backsolve_term::{Function, Term, TermMap};
 use rustc_hash::FxHashMap;
 
+use crate::Certificate;
 use crate::partition::{Merge, Node, Partition};
 use crate::skeleton::{AtomNumbers, close_levels};
 use signatures::{Signature, Signatures};
@@ -61,6 +63,7 @@ pub(crate) struct Congruence {
     /// The lengths of the trail and of the signatures.
     levels: Vec<(usize, usize)>,
     unexplained: Vec<[Node; 2]>,
+    pub certificate: Option<Certificate>,
 
     atom_nodes: AtomNumbers,
     nodes: TermMap<Node>,
@@ -81,6 +84,7 @@ impl Default for Congruence {
             trail: Vec::new(),
             levels: Vec::new(),
             unexplained: Vec::new(),
+            certificate: None,
             atom_nodes: AtomNumbers::default(),
             nodes: TermMap::default(),
             predicates: Vec::new(),
@@ -187,36 +191,41 @@ impl Congruence {
     fn contradict(&mut self, edge: [Node; 2], cause: Cause, search: &mut Search<'_>) -> Halt {
         let mut reasons = Vec::new();
         self.unexplained.extend(edge.map(|node| [node, self.classes.root(node)]));
-        unfold(&self.applications, edge, cause, &mut self.unexplained, &mut reasons);
-        self.explain_pairs(&mut reasons);
+        self.trace(Some((edge, cause)), None, &mut reasons);
         search.conflict(reasons)
     }
 
-    fn explain_pairs(&mut self, reasons: &mut Vec<Lit>) {
-        self.classes.explain(&mut self.unexplained, |edge, cause, pairs| {
-            unfold(&self.applications, edge, cause, pairs, reasons);
-        });
-    }
-}
-
-/// Replaces an edge by the literal or the equal pairs that caused it.
-#[inline]
-fn unfold(
-    applications: &[Signature],
-    edge: [Node; 2],
-    cause: Cause,
-    pairs: &mut Vec<[Node; 2]>,
-    reasons: &mut Vec<Lit>,
-) {
-    let arguments = |node: Node| applications[node.index()].arguments;
-    match cause {
-        Cause::Asserted(lit) => reasons.push(lit),
-        Cause::Congruent { crosswise } => {
-            let ([a, b], [c, d]) = (arguments(edge[0]), arguments(edge[1]));
-            let sides = if crosswise { [[a, d], [b, c]] } else { [[a, c], [b, d]] };
-            pairs.extend(sides.into_iter().filter(|[left, right]| left != right));
+    /// Appends the reasons for the unexplained pairs, and for an edge that is not in the forest.
+    fn trace(
+        &mut self,
+        extra: Option<([Node; 2], Cause)>,
+        implied: Option<Lit>,
+        reasons: &mut Vec<Lit>,
+    ) {
+        let (first_reason, mut steps) = (reasons.len(), Vec::new());
+        let arguments = |node: Node| self.applications[node.index()].arguments;
+        let mut unfold = |edge: [Node; 2], cause, pairs: &mut Vec<[Node; 2]>| {
+            match cause {
+                Cause::Asserted(lit) => return reasons.push(lit),
+                Cause::Congruent { crosswise } => {
+                    let ([a, b], [c, d]) = (arguments(edge[0]), arguments(edge[1]));
+                    let sides = if crosswise { [[a, d], [b, c]] } else { [[a, c], [b, d]] };
+                    pairs.extend(sides.into_iter().filter(|[left, right]| left != right));
+                }
+                Cause::Reflexive => pairs.push(arguments(edge[0].max(edge[1]))),
+            }
+            if self.certificate.is_some() {
+                steps.push(edge);
+            }
+        };
+        if let Some((edge, cause)) = extra {
+            unfold(edge, cause, &mut self.unexplained);
         }
-        Cause::Reflexive => pairs.push(arguments(edge[0].max(edge[1]))),
+        self.classes.explain(&mut self.unexplained, unfold);
+        if let Some(certificate) = &mut self.certificate {
+            let literals = reasons[first_reason..].iter().copied().chain(implied.map(|lit| !lit));
+            certify::certify(certificate, &Vec::from_iter(literals), &steps);
+        }
     }
 }
 
@@ -263,7 +272,7 @@ impl Theory for Congruence {
     fn explain(&mut self, lit: Lit, reasons: &mut Vec<Lit>) {
         let node = Node(self.atom_nodes.get(lit.var()).expect("an atom of this theory") as u32);
         self.unexplained.push([node, self.classes.root(node)]);
-        self.explain_pairs(reasons);
+        self.trace(None, Some(lit), reasons);
     }
 
     fn final_check(&mut self, search: &mut Search<'_>) -> Result<(), Halt> {

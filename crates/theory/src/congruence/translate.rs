@@ -49,10 +49,9 @@ impl Congruence {
             (Op::Ite, &[condition, then, otherwise]) => {
                 let signature = Signature { symbol: CHOICE, arguments: [then, otherwise] };
                 let choice = Use { node: self.add_leaf(), signature };
+                self.uses[condition.index()].push(choice);
                 if is_truth_value(self.classes.root(condition)) {
                     self.choose(choice, condition);
-                } else {
-                    self.uses[condition.index()].push(choice);
                 }
                 choice.node
             }

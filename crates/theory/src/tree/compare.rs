@@ -91,28 +91,40 @@ impl Comparison {
         node
     }
 
-    /// Appends the unified pairs on which the latest `verdict` rests.
+    /// The pairs on which the latest `verdict` rests: all of them, or the way to the clash.
+    fn support(&self, verdict: Verdict) -> impl Iterator<Item = [Node; 2]> {
+        let last =
+            if let Verdict::Apart(position) = verdict { position } else { self.steps.len() - 1 };
+        let previous = move |&position: &usize| match verdict {
+            Verdict::Apart(_) => self.steps[position].parent.map(|parent| parent as usize),
+            _ => position.checked_sub(1),
+        };
+        std::iter::successors(Some(last), previous).map(|position| self.steps[position].pair)
+    }
+
+    /// Appends the unified pairs that the latest `verdict` needs.
     pub fn premises<R: Copy>(
         &self,
         store: &Unifier<R>,
         verdict: Verdict,
         premises: &mut Vec<[Node; 2]>,
     ) {
-        let add = |&Step { pair: [left, right], .. }: &Step| {
+        for [left, right] in self.support(verdict) {
             if store.root(left) == store.root(right) {
                 premises.push([left, right]);
             } else {
                 let bound = |node| Some([node, store.construction(node).filter(|&c| c != node)?]);
                 premises.extend([left, right].into_iter().filter_map(bound));
             }
-        };
-        match verdict {
-            Verdict::Equal => self.steps.iter().for_each(add),
-            Verdict::Apart(position) => {
-                let above = |step: &&Step| Some(&self.steps[step.parent? as usize]);
-                std::iter::successors(Some(&self.steps[position]), above).for_each(add);
-            }
-            Verdict::Open(_) => {}
         }
+    }
+
+    /// The constructions that the latest `verdict` compared, from the top down.
+    pub fn constructions<R: Copy>(&self, store: &Unifier<R>, verdict: Verdict) -> Vec<[Node; 2]> {
+        let apart = self.support(verdict).filter(|&[a, b]| store.root(a) != store.root(b));
+        let built = |[a, b]: [Node; 2]| Some([store.construction(a)?, store.construction(b)?]);
+        let mut pairs = Vec::from_iter(apart.filter_map(built));
+        pairs.reverse();
+        pairs
     }
 }

@@ -4,6 +4,7 @@
 //! is looked at again only when that variable is bound. So the work follows what changed, and
 //! every entailed atom is found. Functors never run out, so nothing else can break a disequality.
 
+mod certify;
 mod compare;
 mod translate;
 mod unifier;
@@ -13,6 +14,7 @@ use std::ops::Range;
 use backsolve_sat::{Halt, Lit, Search, Theory};
 use backsolve_term::TermMap;
 
+use crate::Certificate;
 use crate::partition::Node;
 use crate::skeleton::{AtomNumbers, close_levels};
 use compare::{Comparison, Verdict};
@@ -66,6 +68,7 @@ pub(crate) struct Trees {
     changes: Vec<(u32, Status)>,
     levels: Vec<Mark>,
     comparison: Comparison,
+    pub certificate: Option<Certificate>,
 }
 
 impl Trees {
@@ -92,6 +95,7 @@ impl Trees {
         let Atom { literal, sides: [left, right], .. } = self.atoms[atom];
         let merge_count = self.store.merge_count();
         if let Err(Clash(pair)) = self.store.unify(left, right, literal) {
+            self.certify_clash(pair);
             let mut reasons = Vec::new();
             self.store.explain([pair], &mut reasons);
             return Err(search.conflict(reasons));
@@ -132,6 +136,9 @@ impl Trees {
         let premises = start..self.premises.len() as u32;
         self.set_status(atom, Status::Decided { holds, premises });
         let implied = literal ^ !holds;
+        if self.certificate.is_some() {
+            self.certify_verdict(implied, verdict, start as usize);
+        }
         if !search.imply(implied) && search.value(implied) == Some(false) {
             return Err(self.contradict(implied, search));
         }

@@ -13,6 +13,9 @@ enum Cause<R> {
     Parents([Node; 2]),
 }
 
+/// Marks the shape of a variable.
+const NO_CHILDREN: Range<u32> = u32::MAX..u32::MAX;
+
 #[derive(Clone, Debug)]
 struct Shape {
     functor: u32,
@@ -74,7 +77,7 @@ impl<R: Copy> Unifier<R> {
 
     /// A tree of which nothing is known.
     pub fn variable(&mut self) -> Node {
-        self.shapes.push(Shape { functor: 0, children: 0..0 });
+        self.shapes.push(Shape { functor: 0, children: NO_CHILDREN });
         self.constructions.push(None);
         self.classes.add()
     }
@@ -99,6 +102,10 @@ impl<R: Copy> Unifier<R> {
     #[inline]
     pub fn construction(&self, node: Node) -> Option<Node> {
         self.constructions[self.root(node).index()]
+    }
+
+    pub(super) fn is_variable(&self, node: Node) -> bool {
+        self.shapes[node.index()].children == NO_CHILDREN
     }
 
     /// The functor that a construction was made with.
@@ -160,9 +167,22 @@ impl<R: Copy> Unifier<R> {
 
     /// Appends the reasons why the nodes of each pair were unified.
     pub fn explain(&mut self, pairs: impl IntoIterator<Item = [Node; 2]>, reasons: &mut Vec<R>) {
-        self.classes.explain(&mut Vec::from_iter(pairs), |_, cause, pairs| match cause {
+        self.trace(Vec::from_iter(pairs), reasons, |_| {});
+    }
+
+    /// As [`Unifier::explain`], and shows `visit` the constructions whose children it goes through.
+    pub(super) fn trace(
+        &mut self,
+        mut pairs: Vec<[Node; 2]>,
+        reasons: &mut Vec<R>,
+        mut visit: impl FnMut([Node; 2]),
+    ) {
+        self.classes.explain(&mut pairs, |_, cause, pairs| match cause {
             Cause::Given(reason) => reasons.push(reason),
-            Cause::Parents(parents) => pairs.push(parents),
+            Cause::Parents(parents) => {
+                visit(parents);
+                pairs.push(parents);
+            }
         });
     }
 
