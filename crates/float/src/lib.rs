@@ -1,8 +1,11 @@
-//! Floats and rounding modes, lowered to bit vectors.
+//! Two ways to decide formulas over floats: [`Lowering`] turns them into bit vectors, and
+//! [`Search`] reasons about their values, which is incomplete but often far quicker.
 //!
 //! Internal to Backsolve: this crate's interface may change in any release.
 
 mod circuit;
 mod lower;
+mod search;
 
 pub use lower::{Lowering, Unsupported};
+pub use search::{Outcome, Search};

@@ -5,7 +5,8 @@ use std::cmp::Ordering;
 use super::exact::Exact;
 use crate::{Bits, Float, FloatFormat, FloatOp, IBig, RoundingMode, Value};
 
-pub(crate) fn operate(op: FloatOp, operands: &[&Value]) -> Value {
+/// Applies an operator to values of the sorts that it takes, the hidden operand included.
+pub fn operate(op: FloatOp, operands: &[&Value]) -> Value {
     use FloatOp::*;
     let float = |position: usize| operands[position].as_float();
     let word = |position: usize| operands[position].as_bits();

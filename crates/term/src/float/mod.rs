@@ -6,6 +6,6 @@ mod op;
 mod typing;
 mod value;
 
-pub(crate) use eval::operate;
+pub use eval::operate;
 pub use op::FloatOp;
 pub use value::{Float, FloatFormat, RoundingMode};
