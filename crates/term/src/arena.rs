@@ -3,7 +3,7 @@
 use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::signature::Signature;
@@ -208,22 +208,28 @@ impl Terms {
 
     /// The terms that `roots` reach, each once and after its operands.
     pub fn post_order(&self, roots: &[Term]) -> Vec<Term> {
-        self.post_order_until(roots, |_| false)
+        let mut entered = TermSet::default();
+        self.walk(roots, |term| entered.insert(term))
     }
 
     /// Like [`Terms::post_order`], but neither lists nor enters a term for which `done` holds.
+    /// Its cost follows what it lists, so it suits many small walks in a large arena.
     pub fn post_order_until(
         &self,
         roots: &[Term],
         mut done: impl FnMut(Term) -> bool,
     ) -> Vec<Term> {
+        let mut entered = FxHashSet::default();
+        self.walk(roots, |term| !done(term) && entered.insert(term))
+    }
+
+    fn walk(&self, roots: &[Term], mut enter: impl FnMut(Term) -> bool) -> Vec<Term> {
         let mut order = Vec::new();
-        let mut entered = TermSet::default();
-        let mut stack: Vec<(Term, bool)> = roots.iter().rev().map(|&root| (root, false)).collect();
+        let mut stack: SmallVec<[_; 32]> = roots.iter().rev().map(|&root| (root, false)).collect();
         while let Some((term, leaving)) = stack.pop() {
             if leaving {
                 order.push(term);
-            } else if !done(term) && entered.insert(term) {
+            } else if enter(term) {
                 stack.push((term, true));
                 stack.extend(self.operands(term).iter().rev().map(|&operand| (operand, false)));
             }

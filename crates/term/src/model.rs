@@ -37,6 +37,11 @@ impl Model {
         self.functions.entry(function).or_default().insert(arguments, result);
     }
 
+    /// Gives a function these results and no others.
+    pub fn set_function(&mut self, function: Function, results: FunctionValue) {
+        self.functions.insert(function, results);
+    }
+
     /// The results that a function was given.
     pub fn function(&self, function: Function) -> Option<&FunctionValue> {
         self.functions.get(&function)

@@ -24,6 +24,11 @@ impl Array {
         Array { index_sort, default, entries: RedBlackTreeMapSync::new_sync() }
     }
 
+    /// The sort of the indices.
+    pub fn index_sort(&self) -> Sort {
+        self.index_sort
+    }
+
     /// What the array holds wherever it has no entry.
     pub fn default(&self) -> &Value {
         &self.default

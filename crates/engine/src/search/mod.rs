@@ -1,0 +1,185 @@
+//! The refinement loop. The clauses start as an over-approximation of the formulas, in which
+//! some terms are *leaves* with free bits. A candidate model is checked against what those leaves
+//! mean; lemmas and circuits rule it out, or it is a model. Every lemma is valid, so `unsat` is
+//! final, and nothing that was learned depends on a scope.
+
+mod candidate;
+mod clauses;
+mod eager;
+mod equalities;
+mod inspection;
+mod operators;
+mod policy;
+mod reads;
+
+use backsolve_budget::Stop;
+use backsolve_sat::{Cnf, Lit, Outcome};
+use backsolve_term::{Model, Term, TermMap, TermSet};
+use rustc_hash::FxHashSet;
+
+use crate::job::Job;
+use crate::outcome::{Failure, Verdict};
+use crate::{Error, Flatten, Options};
+use clauses::Clauses;
+pub(crate) use eager::expand_reads;
+use inspection::Inspection;
+pub(crate) use policy::circuit_size;
+use policy::{Precision, Precisions};
+
+/// What refinement remembers from round to round.
+#[derive(Debug, Default)]
+struct History {
+    /// The formulas that the clauses require: facts and lemmas.
+    required: TermSet,
+    /// How often each leaf had a wrong value.
+    violations: TermMap<u32>,
+    equalities: TermMap<equalities::Instances>,
+}
+
+pub(crate) struct Search {
+    clauses: Clauses,
+    precisions: Precisions,
+    history: History,
+    assumed: TermMap<Lit>,
+}
+
+impl Search {
+    pub fn new(options: &Options, theories: bool) -> Result<Search, Error> {
+        Ok(Search::on(Clauses::new(options, theories)?, options.flatten))
+    }
+
+    /// A search that only collects clauses, for [`Search::into_cnf`].
+    pub fn for_export(xor: bool) -> Search {
+        Search::on(Clauses::for_export(xor), Flatten::Eager)
+    }
+
+    fn on(clauses: Clauses, policy: Flatten) -> Search {
+        let (history, assumed) = Default::default();
+        Search { clauses, precisions: Precisions::new(policy), history, assumed }
+    }
+
+    pub fn into_cnf(self) -> Cnf {
+        self.clauses.into_cnf()
+    }
+
+    pub fn variables(&self) -> u64 {
+        self.clauses.backend().var_count() as u64
+    }
+
+    pub fn conflicts(&self) -> u64 {
+        self.clauses.backend().conflicts()
+    }
+
+    /// Requires formulas, for good.
+    pub fn require(&mut self, job: &Job, formulas: &[Term]) -> Result<(), Stop> {
+        let meter = &mut job.budget.meter();
+        for &formula in formulas {
+            if !self.history.required.contains(formula) {
+                self.clauses.require(job.terms, formula, meter)?;
+                self.history.required.insert(formula);
+            }
+        }
+        Ok(())
+    }
+
+    /// The literals of a formula or a word. They are exact in a model that has it as a root.
+    pub fn literals(&mut self, job: &Job, term: Term) -> Result<Vec<Lit>, Stop> {
+        self.clauses.literals(job.terms, term, &mut job.budget.meter())
+    }
+
+    pub fn branch_first(&mut self, job: &Job, terms: &[Term]) -> Result<(), Stop> {
+        for &term in terms {
+            for literal in self.literals(job, term)? {
+                self.clauses.sink().branch_first(literal.var());
+            }
+        }
+        Ok(())
+    }
+
+    pub fn fresh_literal(&mut self) -> Lit {
+        self.clauses.sink().new_var().positive()
+    }
+
+    pub fn add_clause(&mut self, clause: &[Lit]) {
+        self.clauses.sink().add_clause(clause);
+    }
+
+    /// A literal's value in the last model.
+    pub fn value(&self, literal: Lit) -> bool {
+        self.clauses.backend().value(literal)
+    }
+
+    /// Looks for a model of `required`, which were given to [`Search::require`], and `assumed`.
+    pub fn solve(
+        &mut self,
+        job: &mut Job,
+        required: &[Term],
+        assumed: &[Term],
+        conflict_limit: Option<u64>,
+    ) -> Result<Verdict, Failure> {
+        let mut assumptions = Vec::with_capacity(assumed.len());
+        for &formula in assumed {
+            if !self.assumed.contains(formula) {
+                let literal = self.literals(job, formula)?[0];
+                self.assumed.insert(formula, literal);
+            }
+            assumptions.push(self.assumed[formula]);
+        }
+        self.refine(job, &[required, assumed].concat(), &assumptions, conflict_limit)
+    }
+
+    /// Looks for an assignment under which the clauses give each of `roots` its true value.
+    pub fn refine(
+        &mut self,
+        job: &mut Job,
+        roots: &[Term],
+        assumptions: &[Lit],
+        conflict_limit: Option<u64>,
+    ) -> Result<Verdict, Failure> {
+        job.statistics.decided_by = "search";
+        let last_conflict = conflict_limit.map(|limit| self.conflicts() + limit);
+        loop {
+            let conflict_limit = last_conflict.map(|last| last.saturating_sub(self.conflicts()));
+            match self.clauses.solve(job, assumptions, conflict_limit)? {
+                Outcome::Unknown(stop) => return Err(stop.into()),
+                Outcome::Unsat => return Ok(Verdict::Unsat(self.failed(assumptions))),
+                Outcome::Sat => {}
+            }
+            if let Some(model) = self.inspect(job, roots)? {
+                return Ok(Verdict::Sat(model));
+            }
+            job.budget.check()?;
+        }
+    }
+
+    /// The positions of the assumptions that the SAT solver blames, each literal once.
+    fn failed(&self, assumptions: &[Lit]) -> Vec<usize> {
+        let mut failed = FxHashSet::from_iter(self.clauses.backend().failed_assumptions());
+        (0..assumptions.len()).filter(|&position| failed.remove(&assumptions[position])).collect()
+    }
+
+    /// The candidate as a model; or none, once lemmas or circuits rule it out.
+    fn inspect(&mut self, job: &mut Job, roots: &[Term]) -> Result<Option<Model>, Failure> {
+        let mut roots = [roots, self.clauses.inner_formulas()].concat();
+        roots.retain(|&root| self.precisions.of(job.terms, root) != Precision::Exact);
+        if roots.is_empty() {
+            return Ok(Some(self.clauses.model(job.terms)));
+        }
+        let Search { clauses, precisions, history, .. } = self;
+        let refinement = match Inspection::run(job, clauses, precisions, history, roots)? {
+            Ok(model) => return Ok(Some(model)),
+            Err(refinement) => refinement,
+        };
+        if refinement.lemmas.is_empty() && refinement.circuits.is_empty() {
+            return Err(Stop::Incomplete.into());
+        }
+        job.statistics.refinements += 1;
+        job.statistics.lemmas += refinement.lemmas.len() as u64;
+        self.require(job, &refinement.lemmas)?;
+        for leaf in refinement.circuits {
+            self.clauses.expand(job.terms, leaf, &mut job.budget.meter())?;
+            self.precisions.note_circuit(leaf);
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,70 @@
+//! Solving a problem as a whole, when nothing will be added to it. That allows simplifications
+//! that keep only satisfiability, and SAT solvers that answer only once.
+
+use backsolve_simplify::{Definitions, simplify_whole};
+use backsolve_term::{Model, Term};
+
+use crate::groups::{self, Group};
+use crate::job::Job;
+use crate::outcome::{Failure, Verdict};
+use crate::prepare::canonical;
+use crate::search::Search;
+
+/// A simplified problem, in independent groups.
+pub(crate) struct Whole {
+    facts: Vec<Term>,
+    groups: Vec<Group>,
+    way_back: Vec<Definitions>,
+    theories: bool,
+}
+
+impl Whole {
+    pub fn new(job: &mut Job, facts: &[Term], theories: bool) -> Result<Whole, Failure> {
+        let (facts, way_back) = if job.options.simplify {
+            let meter = &mut job.budget.meter();
+            simplify_whole(&mut job.builder(), facts, meter)?
+        } else {
+            (facts.to_vec(), Vec::new())
+        };
+        let groups = groups::split(job.terms, &facts);
+        Ok(Whole { facts, groups, way_back, theories })
+    }
+
+    /// Roughly how many gates are left.
+    pub fn size(&self) -> u64 {
+        self.groups.iter().map(|group| group.size).sum()
+    }
+
+    /// A model of the facts that [`Whole::new`] was given, if they have one.
+    pub fn solve(&self, job: &mut Job) -> Result<Option<Model>, Failure> {
+        job.statistics.decided_by = "simplification";
+        if self.facts == [Term::FALSE] {
+            return Ok(None);
+        }
+        let mut model = Model::default();
+        for group in &self.groups {
+            job.statistics.groups += 1;
+            match self.solve_group(job, group.formulas(&self.facts))? {
+                Some(found) => group.copy_values(job.terms, &found, &mut model),
+                None => return Ok(None),
+            }
+        }
+        for definitions in self.way_back.iter().rev() {
+            definitions.extend_model(job.terms, &mut model);
+        }
+        Ok(Some(model))
+    }
+
+    fn solve_group(&self, job: &mut Job, mut facts: Vec<Term>) -> Result<Option<Model>, Failure> {
+        if self.theories && job.options.simplify {
+            let breakers = backsolve_theory::break_symmetries(job.terms, &facts, job.budget);
+            facts.extend(canonical(job, &breakers)?);
+        }
+        let mut search = Search::new(job.options, self.theories)?;
+        search.require(job, &facts)?;
+        Ok(match search.solve(job, &facts, &[], None)? {
+            Verdict::Sat(model) => Some(model),
+            Verdict::Unsat(_) => None,
+        })
+    }
+}
