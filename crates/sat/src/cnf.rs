@@ -52,12 +52,12 @@ fn encode_xor(sink: &mut (impl ClauseSink + ?Sized), lits: &[Lit]) {
 }
 
 fn forbid_even_parity(sink: &mut (impl ClauseSink + ?Sized), lits: &[Lit]) {
-    let mut clause = lits.to_vec();
+    let clause = &mut [Lit::from_index(0); XOR_PIECE][..lits.len()];
     for row in (0u32..1 << lits.len()).filter(|row| row.count_ones() % 2 == 0) {
         for (position, &lit) in lits.iter().enumerate() {
             clause[position] = lit ^ (row >> position & 1 == 1);
         }
-        sink.add_clause(&clause);
+        sink.add_clause(clause);
     }
 }
 

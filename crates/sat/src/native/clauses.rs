@@ -10,6 +10,27 @@ use super::trail::Reason;
 use crate::{ClauseSink, Lit};
 
 impl Native {
+    /// The common case while a problem is built: a short clause of distinct, open variables.
+    #[inline]
+    pub(super) fn is_ready_to_attach(&self, lits: &[Lit]) -> bool {
+        let differ = |a: Lit, b: Lit| a.var() != b.var();
+        let are_distinct = match *lits {
+            [a, b] => differ(a, b),
+            [a, b, c] => differ(a, b) & differ(a, c) & differ(b, c),
+            [a, b, c, d] => {
+                differ(a, b)
+                    & differ(a, c)
+                    & differ(b, c)
+                    & differ(a, d)
+                    & differ(b, d)
+                    & differ(c, d)
+            }
+            _ => false,
+        };
+        let is_open = |lit: &Lit| self.trail.values.get(lit.index()) == Some(&0);
+        are_distinct && lits.iter().all(is_open) && !self.arena.is_full()
+    }
+
     /// Adds a clause over active variables, whatever their values. Only a learned one has a glue.
     pub(super) fn insert(&mut self, lits: &[Lit], glue: Option<usize>) {
         if self.arena.is_full() {

@@ -151,8 +151,12 @@ impl ClauseSink for Native {
     }
 
     fn add_clause(&mut self, lits: &[Lit]) {
-        lits.iter().for_each(|&lit| self.activate(lit));
-        self.insert(lits, None);
+        if self.is_ready_to_attach(lits) {
+            self.attach(lits, None);
+        } else {
+            lits.iter().for_each(|&lit| self.activate(lit));
+            self.insert(lits, None);
+        }
     }
 
     fn branch_first(&mut self, var: Var) {

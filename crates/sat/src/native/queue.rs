@@ -1,5 +1,8 @@
 //! Variable move-to-front: branch on the open variable that took part in the latest conflict.
-//! Every operation takes constant time, which makes easy queries cheap.
+//! Without a heap to keep, easy queries are cheap.
+//!
+//! In a large problem most variables keep their values from one conflict to the next. The usual
+//! queue would walk past all of them each time; this one remembers that stretch and jumps it.
 
 use super::trail::Trail;
 use crate::Var;
@@ -12,22 +15,31 @@ struct Link {
     newer: u32,
 }
 
+/// A variable with its stamp, or the end of the queue.
+#[derive(Clone, Copy)]
+struct Place {
+    var: u32,
+    stamp: u32,
+}
+
+impl Default for Place {
+    fn default() -> Self {
+        Place { var: NONE, stamp: 0 }
+    }
+}
+
+#[derive(Default)]
 pub struct Queue {
     links: Vec<Link>,
     /// By variable: grows towards the front.
     stamps: Vec<u32>,
-    front: u32,
+    front: Place,
     /// No variable newer than this one is open.
-    cursor: u32,
-    cursor_stamp: u32,
+    cursor: Place,
+    /// Nor is any that is newer than `stretch_end` and has a stamp below `stretch_start`.
+    stretch_start: u32,
+    stretch_end: Place,
     sort_buffer: Vec<u64>,
-}
-
-impl Default for Queue {
-    fn default() -> Self {
-        let (links, stamps, sort_buffer) = Default::default();
-        Queue { links, stamps, front: NONE, cursor: NONE, cursor_stamp: 0, sort_buffer }
-    }
 }
 
 impl Queue {
@@ -35,37 +47,59 @@ impl Queue {
         self.links.push(Link { older: NONE, newer: NONE });
         self.stamps.push(0);
         self.push_front(self.links.len() as u32 - 1);
-        self.rewind();
+        self.cursor = self.front;
     }
 
     pub fn stamp(&self, var: Var) -> u32 {
         self.stamps[var.index()]
     }
 
-    /// Lets the next search start from the front.
+    #[inline]
+    fn place(&self, var: u32) -> Place {
+        Place { var, stamp: self.stamps.get(var as usize).copied().unwrap_or(0) }
+    }
+
+    /// Forgets which variables are known to be assigned.
     pub fn rewind(&mut self) {
-        self.cursor = self.front;
-        self.cursor_stamp = self.stamps.get(self.front as usize).copied().unwrap_or(0);
+        (self.cursor, self.stretch_end, self.stretch_start) = (self.front, self.front, 0);
+    }
+
+    #[inline]
+    fn is_in_stretch(&self, place: Place) -> bool {
+        place.stamp < self.stretch_start && place.stamp > self.stretch_end.stamp
     }
 
     #[inline]
     pub fn reopen(&mut self, var: Var) {
-        if self.stamp(var) > self.cursor_stamp {
-            (self.cursor, self.cursor_stamp) = (var.index() as u32, self.stamp(var));
+        let place = self.place(var.index() as u32);
+        if place.stamp > self.cursor.stamp {
+            self.cursor = place;
+        }
+        if self.is_in_stretch(place) {
+            // The longer side remains.
+            if self.stretch_start - place.stamp < place.stamp - self.stretch_end.stamp {
+                self.stretch_start = place.stamp;
+            } else {
+                self.stretch_end = place;
+            }
         }
     }
 
     pub fn first_open(&mut self, trail: &Trail) -> Option<Var> {
-        while self.cursor != NONE {
-            let var = Var::from_index(self.cursor as usize);
-            if trail.is_open(var) {
-                self.cursor_stamp = self.stamp(var);
-                return Some(var);
-            }
-            self.cursor = self.links[var.index()].older;
+        let mut place = self.cursor;
+        while place.var != NONE && !trail.is_open(Var::from_index(place.var as usize)) {
+            place = match self.is_in_stretch(place) {
+                true => self.stretch_end,
+                false => self.place(self.links[place.var as usize].older),
+            };
         }
-        self.cursor_stamp = 0;
-        None
+        self.cursor = place;
+        if self.front.stamp - place.stamp
+            >= self.stretch_start.saturating_sub(self.stretch_end.stamp)
+        {
+            (self.stretch_start, self.stretch_end) = (self.front.stamp, place);
+        }
+        (place.var != NONE).then_some(Var::from_index(place.var as usize))
     }
 
     /// Moves assigned variables to the front, keeping their order among themselves.
@@ -79,9 +113,11 @@ impl Queue {
             if newer == NONE {
                 continue;
             }
-            if self.cursor == var {
-                self.cursor = older;
-                self.cursor_stamp = self.stamps.get(older as usize).copied().unwrap_or(0);
+            if self.cursor.var == var {
+                self.cursor = self.place(older);
+            }
+            if self.stretch_end.var == var {
+                self.stretch_end = self.place(older);
             }
             self.links[newer as usize].older = older;
             if older != NONE {
@@ -94,24 +130,25 @@ impl Queue {
 
     #[inline]
     fn push_front(&mut self, var: u32) {
-        self.links[var as usize] = Link { older: self.front, newer: NONE };
-        let stamp = self.stamps.get(self.front as usize).map_or(1, |stamp| stamp + 1);
-        if self.front != NONE {
-            self.links[self.front as usize].newer = var;
+        self.links[var as usize] = Link { older: self.front.var, newer: NONE };
+        if let Some(link) = self.links.get_mut(self.front.var as usize) {
+            link.newer = var;
         }
-        (self.front, self.stamps[var as usize]) = (var, stamp);
-        if stamp == u32::MAX {
+        self.front = Place { var, stamp: self.front.stamp + 1 };
+        self.stamps[var as usize] = self.front.stamp;
+        if self.front.stamp == u32::MAX {
             self.renumber();
         }
     }
 
     #[cold]
     fn renumber(&mut self) {
-        let mut var = self.front as usize;
+        let mut var = self.front.var as usize;
         for stamp in (1..=self.links.len() as u32).rev() {
             self.stamps[var] = stamp;
             var = self.links[var].older as usize;
         }
+        self.front = self.place(self.front.var);
         self.rewind();
     }
 }
