@@ -18,6 +18,9 @@ use super::range::Range;
 /// Further cases of a disjunction are left to the splitting of inputs.
 const MAX_CASES: usize = 6;
 
+/// The magnitudes up to which [`Brancher::modest`] looks.
+const MODEST_LIMITS: [f64; 3] = [4.0, 1e3, 1e8];
+
 /// With more ranges than this waiting, a refutation is out of reach.
 const MAX_WAITING_RANGES: usize = 1 << 20;
 
@@ -32,10 +35,10 @@ struct Region {
 
 #[derive(Debug)]
 pub(super) struct Brancher {
-    pub steps: u64,
     waiting: VecDeque<Region>,
     /// Whether a region was dropped without being refuted.
     incomplete: bool,
+    is_first: bool,
     whole: Vec<Range>,
     ranges: Ranges,
     relaxation: Relaxation,
@@ -43,16 +46,40 @@ pub(super) struct Brancher {
 }
 
 impl Brancher {
-    pub fn new(program: &Program) -> Brancher {
-        let whole: Vec<Range> =
-            program.inputs.iter().map(|&input| Range::whole(program.nodes[input].sort)).collect();
-        let region =
-            Region { inputs: whole.clone(), splits: vec![0; whole.len()], cases: Vec::new() };
+    /// A search of all values.
+    pub fn complete(program: &Program) -> Brancher {
+        let whole = program.inputs.iter().map(|&input| Range::whole(program.nodes[input].sort));
+        Brancher::of(program, vec![whole.collect()], false)
+    }
+
+    /// A search for solutions among numbers of everyday size, where the relaxation is sharp. It
+    /// has nothing to do if `bounds` allow no others.
+    pub fn modest(program: &Program, bounds: &[Range]) -> Brancher {
+        let within = |limit: f64| -> Vec<Range> {
+            let cut = |(&input, &range): (&usize, &Range)| {
+                let Some(grid) = program.nodes[input].as_grid() else { return range };
+                let high = grid.nearest(limit).min(grid.infinity() - 1);
+                Some(range.meet(Range::between(!high, high)))
+                    .filter(|cut| !cut.is_empty())
+                    .unwrap_or(range)
+            };
+            program.inputs.iter().zip(bounds).map(cut).collect()
+        };
+        let regions = MODEST_LIMITS.into_iter().map(within).filter(|region| region != bounds);
+        Brancher::of(program, regions.collect(), true)
+    }
+
+    fn of(program: &Program, regions: Vec<Vec<Range>>, incomplete: bool) -> Brancher {
+        let start = |inputs: Vec<Range>| Region {
+            splits: vec![0; inputs.len()],
+            inputs,
+            cases: Vec::new(),
+        };
         Brancher {
-            steps: 0,
-            waiting: [region].into(),
-            incomplete: false,
-            whole,
+            whole: regions.first().cloned().unwrap_or_default(),
+            waiting: regions.into_iter().map(start).collect(),
+            incomplete,
+            is_first: true,
             ranges: Ranges::default(),
             relaxation: Relaxation::default(),
             cells: vec![0; program.nodes.len()],
@@ -63,14 +90,12 @@ impl Brancher {
         !self.waiting.is_empty() && self.waiting.len() * self.whole.len() < MAX_WAITING_RANGES
     }
 
-    /// Ranges of the inputs that hold every solution.
+    /// Ranges of the inputs that hold every solution in the first region.
     pub fn whole(&self) -> &[Range] {
         &self.whole
     }
 
     pub fn run(&mut self, program: &Program, steps: u64) -> Progress {
-        // The first turn ends with the first region, since many problems need only a short walk.
-        let steps = if self.steps == 0 { 1 } else { steps };
         while program.steps() < steps
             && let Some(region) = self.waiting.pop_front()
         {
@@ -78,13 +103,12 @@ impl Brancher {
                 return Progress::Solved(self.cells.clone());
             }
         }
-        self.steps += program.steps();
         if self.waiting.is_empty() && !self.incomplete { Progress::Refuted } else { Progress::Open }
     }
 
     /// Refutes a region, finds a solution in it and says so, or splits it.
     fn explore(&mut self, program: &Program, mut region: Region) -> Result<bool, Conflict> {
-        let is_first = self.steps == 0;
+        let is_first = std::mem::take(&mut self.is_first);
         program.spend(20);
         self.ranges.start(program, &region.inputs);
         let open = open_nodes(program, &self.ranges.all);

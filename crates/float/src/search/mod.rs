@@ -25,7 +25,8 @@ use program::{Cell, Program};
 use walk::Walker;
 
 /// The steps of one method's turn.
-const TURN: u64 = 20_000;
+const SHORTEST_TURN: u64 = 500;
+const LONGEST_TURN: u64 = 20_000;
 
 /// What a search has found.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -49,8 +50,38 @@ enum Progress {
 #[derive(Debug)]
 struct Part {
     program: Program,
-    brancher: Brancher,
+    complete: Brancher,
+    /// Starts from the bounds that the complete search finds in its first turn.
+    modest: Option<Brancher>,
     walker: Walker,
+    /// The steps that each of the three has taken.
+    steps: [u64; 3],
+}
+
+impl Part {
+    fn new(program: Program, seed: u64) -> Part {
+        let (complete, walker) = (Brancher::complete(&program), Walker::new(&program, seed));
+        Part { program, complete, modest: None, walker, steps: [0; 3] }
+    }
+
+    /// Runs the method that has had the least, and says how many steps it took.
+    fn take_turn(&mut self) -> (Progress, u64) {
+        let Part { program, complete, modest, walker, steps } = self;
+        let has_work = [complete.has_work(), true, modest.as_ref().is_none_or(Brancher::has_work)];
+        let method = (0..3).filter(|&method| has_work[method]).min_by_key(|&method| steps[method]);
+        let method = method.expect("the walk never ends");
+        let length = (steps[method] / 2).clamp(SHORTEST_TURN, LONGEST_TURN);
+        let progress = match method {
+            0 => complete.run(program, length),
+            1 => walker.run(program, complete.whole(), length),
+            _ => modest
+                .get_or_insert_with(|| Brancher::modest(program, complete.whole()))
+                .run(program, length),
+        };
+        let taken = program.take_steps();
+        steps[method] += taken;
+        (progress, taken)
+    }
 }
 
 /// A search that can be resumed.
@@ -65,12 +96,8 @@ impl Search {
     /// Prepares to search the conjunction of `facts`. It works best if they are rewritten, with
     /// defined variables substituted.
     pub fn new(terms: &Terms, facts: &[Term], seed: u64) -> Search {
-        let start = |program| Part {
-            brancher: Brancher::new(&program),
-            walker: Walker::new(&program, seed),
-            program,
-        };
-        let unsolved = compile::parts(terms, facts).into_iter().map(start).collect();
+        let programs = compile::parts(terms, facts).into_iter();
+        let unsolved = programs.map(|program| Part::new(program, seed)).collect();
         Search { unsolved, values: Vec::new(), turns: 0 }
     }
 
@@ -83,18 +110,13 @@ impl Search {
             }
             budget.check()?;
             let position = self.turns % self.unsolved.len();
-            let Part { program, brancher, walker } = &mut self.unsolved[position];
-            let progress = if brancher.steps <= walker.steps && brancher.has_work() {
-                brancher.run(program, TURN)
-            } else {
-                walker.run(program, brancher.whole(), TURN)
-            };
-            spent += program.take_steps();
+            let (progress, taken) = self.unsolved[position].take_turn();
+            spent += taken;
             match progress {
                 Progress::Refuted => return Ok(Outcome::Refuted),
                 Progress::Solved(cells) => {
-                    self.values.extend(program.input_values(&cells));
-                    self.unsolved.swap_remove(position);
+                    let part = self.unsolved.swap_remove(position);
+                    self.values.extend(part.program.input_values(&cells));
                 }
                 Progress::Open => self.turns += 1,
             }

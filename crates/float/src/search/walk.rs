@@ -16,7 +16,6 @@ const MOVES_PER_UNIT: u64 = 4;
 
 #[derive(Debug)]
 pub(super) struct Walker {
-    pub steps: u64,
     rng: Rng,
     cells: Vec<Cell>,
     users: Vec<Vec<usize>>,
@@ -39,7 +38,6 @@ impl Walker {
             node.operands.iter().for_each(|&operand| users[operand].push(position));
         }
         Walker {
-            steps: 0,
             rng: Rng::with_seed(seed),
             cells: vec![0; count],
             users,
@@ -67,7 +65,6 @@ impl Walker {
                 None => return Progress::Solved(self.cells.clone()),
             }
         }
-        self.steps += program.steps();
         Progress::Open
     }
 
