@@ -74,7 +74,7 @@ impl<'a> Number<'a> {
         x.exact_quotient(y).round(x.format, mode, x.sign ^ y.sign).unless(nan, infinite, zero)
     }
 
-    /// The normalised quotient by long division, to the bit that rounding needs and a sticky one.
+    /// The normalised quotient, to the bit that rounding needs and a sticky one.
     fn exact_quotient(self, divisor: Self) -> Scaled<'a> {
         let precision = self.format.significand();
         let (x, y) = (self.scaled().normalize(), divisor.factor());
@@ -82,14 +82,13 @@ impl<'a> Number<'a> {
         if y.significand.width() == 1 {
             return Scaled { exponent, ..x };
         }
-        let divisor = y.significand.sticky_resize(precision);
-        let (first, mut rest) = try_subtract(x.significand, divisor);
-        let mut quotient = first.to_word(1);
-        for _ in 0..=precision {
-            let (digit, next) = try_subtract(rest.pad(1), divisor);
-            (quotient, rest) = (quotient.append(digit), next.resize(precision));
-        }
-        Scaled { exponent, significand: quotient.append(rest.any()) }.normalize_once()
+        // A top bit that is visibly set spares the divider its first rows.
+        let lower = y.significand.resize(y.significand.width() - 1);
+        let divisor = self.builder().unsigned(1, 1u8).concat(lower);
+        let dividend = x.significand.pad(divisor.width() + 1);
+        let quotient = dividend.with(Op::BvUdiv, divisor.resize(dividend.width())).resize(precision + 2);
+        let significand = quotient.append(reduce(dividend, divisor).any());
+        Scaled { exponent, significand }.normalize_once()
     }
 
     /// The square root, one digit at a time.

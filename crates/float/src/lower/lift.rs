@@ -7,23 +7,20 @@ use super::Lowering;
 impl Lowering {
     /// Gives the original variables and functions the values of those that stand for them.
     pub fn lift_model(&self, terms: &Terms, model: &mut Model) {
-        let mut lifted = Model::default();
         for &(original, lowered) in &self.variables {
-            if let Some(value) = model.get(lowered) {
-                lifted.assign(original, lift(terms, terms.sort(original), value));
-            }
+            let sort = terms.sort(original);
+            let value = model.get(lowered).map(|value| lift(terms, sort, value));
+            model.assign(original, value.unwrap_or_else(|| Value::default_of(terms, sort)));
         }
         for (&original, &lowered) in &self.functions {
             let declaration = terms.declaration(original);
-            for (arguments, result) in model.function(lowered).into_iter().flatten() {
+            let results = model.function(lowered).into_iter().flatten().filter_map(|(arguments, result)| {
                 let pairs = declaration.parameters.iter().zip(arguments);
-                let arguments = pairs.map(|(&sort, value)| lift_key(terms, sort, value));
-                if let Some(arguments) = arguments.collect() {
-                    lifted.define(original, arguments, lift(terms, declaration.result, result));
-                }
-            }
+                let arguments: Option<_> = pairs.map(|(&sort, value)| lift_key(terms, sort, value)).collect();
+                Some((arguments?, lift(terms, declaration.result, result)))
+            });
+            model.set_function(original, results.collect());
         }
-        model.overlay(lifted);
     }
 }
 

@@ -21,7 +21,7 @@ use backsolve_budget::{Budget, Stop};
 use backsolve_term::{Term, Terms, Value};
 
 use branch::Brancher;
-use program::{Cell, Program};
+use program::{Cell, Node, Program};
 use walk::Walker;
 
 /// The steps of one method's turn.
@@ -99,6 +99,11 @@ impl Search {
         let programs = compile::parts(terms, facts).into_iter();
         let unsolved = programs.map(|program| Part::new(program, seed)).collect();
         Search { unsolved, values: Vec::new(), turns: 0 }
+    }
+
+    /// Roughly how many gates the float operators under search would make.
+    pub fn gates(&self) -> u64 {
+        self.unsolved.iter().flat_map(|part| &part.program.nodes).map(Node::gates).sum()
     }
 
     /// Goes on for about `steps`, each of which takes some tens of nanoseconds.

@@ -75,6 +75,17 @@ impl Node {
         self.as_grid().expect("a float node")
     }
 
+    /// Roughly how many gates its circuit has, if it computes a float.
+    pub fn gates(&self) -> u64 {
+        let digits = self.as_grid().map_or(0, |grid| u64::from(grid.0.significand()));
+        match self.kind {
+            Kind::Rounded(FloatOp::Mul | FloatOp::Div | FloatOp::Fma | FloatOp::Sqrt) => digits * (3 * digits + 30),
+            Kind::Other(Op::Float(FloatOp::Rem)) => 50 * digits * digits,
+            Kind::Rounded(_) | Kind::Other(_) => 30 * digits,
+            _ => digits,
+        }
+    }
+
     pub fn as_grid(&self) -> Option<Grid> {
         match self.sort {
             Sort::Float(format) => Some(Grid(format)),
