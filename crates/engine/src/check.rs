@@ -25,7 +25,7 @@ impl Solver {
         let (started, budget) = (Instant::now(), self.start_budget());
         self.has_model = false;
         self.core.clear();
-        let mut found = self.solve(assumptions, Route::Decide, &budget);
+        let mut found = self.solve_with_floats(assumptions, &budget);
         self.has_model = matches!(found, Ok(true));
         if self.has_model {
             found = self.optimize(assumptions, &budget).and(found);
@@ -88,7 +88,7 @@ impl Solver {
         }
     }
 
-    fn last_model_satisfies(&mut self, assumptions: &[Term]) -> bool {
+    pub(crate) fn last_model_satisfies(&mut self, assumptions: &[Term]) -> bool {
         let mut newest_first = self.assertions.iter().chain(assumptions).rev();
         self.last.evaluate(&self.workshop.terms, |values| newest_first.all(|&f| values.holds(f)))
     }

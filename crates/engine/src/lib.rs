@@ -22,6 +22,7 @@ mod check;
 mod cores;
 mod enumerate;
 mod export;
+mod floats;
 mod goals;
 mod groups;
 mod incremental;

@@ -77,6 +77,7 @@ pub struct Solver {
     pub(crate) last: CheckedModel,
     pub(crate) has_model: bool,
     pub(crate) core: Vec<Term>,
+    pub(crate) failed_float_searches: u32,
     /// The arena's size after the last collection, and how many there were.
     live_terms: usize,
     pub(crate) collections: u64,
@@ -103,6 +104,7 @@ impl Solver {
             last: CheckedModel::default(),
             has_model: false,
             core: Vec::new(),
+            failed_float_searches: 0,
             live_terms: 0,
             collections: 0,
         }

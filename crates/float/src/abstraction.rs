@@ -25,7 +25,8 @@ impl Abstraction {
     /// The term with calls in place of its costly operators.
     pub fn weaken(&mut self, terms: &mut Terms, root: Term) -> Term {
         for term in terms.post_order_until(&[root], |term| self.replaced.contains(term)) {
-            let mut operands: Operands = terms.operands(term).iter().map(|&old| self.replaced[old]).collect();
+            let mut operands: Operands =
+                terms.operands(term).iter().map(|&old| self.replaced[old]).collect();
             let new = match (terms.op(term), terms.sort(term)) {
                 _ if operands.is_empty() => term,
                 (Op::Float(op), Sort::Float(format)) if is_costly(terms, op, format, &operands) => {
@@ -41,7 +42,13 @@ impl Abstraction {
         self.replaced[root]
     }
 
-    fn defer(&mut self, terms: &mut Terms, op: FloatOp, format: FloatFormat, operands: &[Term]) -> Term {
+    fn defer(
+        &mut self,
+        terms: &mut Terms,
+        op: FloatOp,
+        format: FloatFormat,
+        operands: &[Term],
+    ) -> Term {
         let sorts: Vec<Sort> = operands.iter().map(|&operand| terms.sort(operand)).collect();
         let function = terms.shared_function(op.name(), &sorts, Sort::Float(format));
         let call = terms.make(Op::Apply(function), operands);
@@ -65,14 +72,18 @@ impl Abstraction {
     /// Equations that make exact each call to which `model` gives a wrong value.
     pub fn refine(&mut self, terms: &mut Terms, model: &Model) -> Vec<Term> {
         let mut evaluator = Evaluator::new(terms, model);
-        let is_wrong = |&mut (call, exact): &mut (Term, Term)| evaluator.value(call).clone() != *evaluator.value(exact);
+        let is_wrong = |&mut (call, exact): &mut (Term, Term)| {
+            evaluator.value(call).clone() != *evaluator.value(exact)
+        };
         let wrong: Vec<_> = self.deferred.extract_if(.., is_wrong).collect();
         wrong.into_iter().map(|(call, exact)| terms.make(Op::Eq, &[call, exact])).collect()
     }
 }
 
 fn is_costly(terms: &Terms, op: FloatOp, format: FloatFormat, operands: &[Term]) -> bool {
-    let is_power_of_two = |at: usize| terms.value(operands[at]).is_some_and(|value| value.as_float().fraction().is_zero());
+    let is_power_of_two = |at: usize| {
+        terms.value(operands[at]).is_some_and(|value| value.as_float().fraction().is_zero())
+    };
     format.significand() >= MIN_SIGNIFICAND
         && match op {
             FloatOp::Mul => !is_power_of_two(1) && !is_power_of_two(2),
@@ -96,7 +107,10 @@ impl Lemmas<'_> {
         let (result, one) = (self.result, self.one);
         match (op, operands) {
             (FloatOp::Mul, &[x, y]) => {
-                self.nan_when(operands, &[&[(Zero, x), (Infinite, y)], &[(Infinite, x), (Zero, y)]]);
+                self.nan_when(
+                    operands,
+                    &[&[(Zero, x), (Infinite, y)], &[(Infinite, x), (Zero, y)]],
+                );
                 self.sign_of_product(x, y);
                 for (x, y) in [(x, y), (y, x)] {
                     self.class_follows([(Zero, x, Zero), (Infinite, x, Infinite)]);
@@ -104,7 +118,10 @@ impl Lemmas<'_> {
                 }
             }
             (FloatOp::Div, &[x, y]) => {
-                self.nan_when(operands, &[&[(Zero, x), (Zero, y)], &[(Infinite, x), (Infinite, y)]]);
+                self.nan_when(
+                    operands,
+                    &[&[(Zero, x), (Zero, y)], &[(Infinite, x), (Infinite, y)]],
+                );
                 self.sign_of_product(x, y);
                 self.class_follows([(Zero, x, Zero), (Infinite, x, Infinite)]);
                 self.class_follows([(Zero, y, Infinite), (Infinite, y, Zero)]);
@@ -160,7 +177,11 @@ impl Lemmas<'_> {
     }
 
     fn unless_nan(&mut self, premise: Term, conclusion: Term) {
-        let cases = [self.test(FloatOp::IsNan, self.result), self.terms.make(Op::Not, &[premise]), conclusion];
+        let cases = [
+            self.test(FloatOp::IsNan, self.result),
+            self.terms.make(Op::Not, &[premise]),
+            conclusion,
+        ];
         self.found.push(self.terms.make(Op::Or, &cases));
     }
 

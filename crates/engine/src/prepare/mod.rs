@@ -1,17 +1,17 @@
 //! From assertions to *facts*: canonical formulas without floats or solved variables. The work is
 //! kept between checks, and undone scope by scope.
 
+mod floats;
 mod members;
 mod support;
 
 use backsolve_budget::Stop;
-use backsolve_float::Lowering;
 use backsolve_simplify::{Substitution, SubstitutionMark, conjuncts};
 use backsolve_term::{Model, Term, Terms};
 
-use crate::Error;
 use crate::job::Job;
 use crate::outcome::Failure;
+use floats::Floats;
 use members::Members;
 pub(crate) use support::Support;
 
@@ -22,11 +22,12 @@ struct Batch {
     assertions: usize,
     facts: usize,
     substitution: SubstitutionMark,
+    floats: Option<SubstitutionMark>,
 }
 
 #[derive(Debug)]
 pub(crate) struct Preparation {
-    floats: Option<Lowering>,
+    floats: Option<Floats>,
     members: Option<Members>,
     theories: bool,
     substitution: Substitution,
@@ -47,7 +48,7 @@ fn shape(support: &Support) -> Shape {
 impl Preparation {
     pub fn new(support: &Support) -> Preparation {
         Preparation {
-            floats: support.floats.then(Lowering::default),
+            floats: support.floats.then(Floats::default),
             members: support.member_width().map(Members::new),
             theories: support.theories(),
             substitution: Substitution::default(),
@@ -84,7 +85,8 @@ impl Preparation {
         for (depth, end) in scopes.chain([assertions.len()]).enumerate() {
             if end > self.assertions {
                 let batch = self.state(depth);
-                let facts = self.absorb(job, &assertions[self.assertions..end])?;
+                let facts = self.absorb(job, &assertions[self.assertions..end]);
+                let facts = facts.inspect_err(|_| self.rewind(batch))?;
                 self.facts.extend(facts);
                 self.batches.push(batch);
                 self.assertions = end;
@@ -95,10 +97,14 @@ impl Preparation {
 
     fn state(&self, depth: usize) -> Batch {
         let substitution = self.substitution.mark();
-        Batch { depth, assertions: self.assertions, facts: self.facts.len(), substitution }
+        let floats = self.floats.as_ref().map(|floats| floats.substitution.mark());
+        Batch { depth, assertions: self.assertions, facts: self.facts.len(), substitution, floats }
     }
 
     fn absorb(&mut self, job: &mut Job, assertions: &[Term]) -> Result<Vec<Term>, Failure> {
+        let lowered =
+            self.floats.as_mut().map(|floats| floats.absorb(job, assertions)).transpose()?;
+        let assertions = lowered.as_deref().unwrap_or(assertions);
         let facts: Result<Vec<_>, _> = assertions.iter().map(|&a| self.translate(job, a)).collect();
         let mut facts = conjuncts(job.terms, &facts?);
         if job.options.simplify {
@@ -115,21 +121,20 @@ impl Preparation {
     /// Forgets the scopes deeper than `depth`.
     pub fn pop_to(&mut self, depth: usize) {
         while let Some(batch) = self.batches.pop_if(|batch| batch.depth > depth) {
-            self.assertions = batch.assertions;
-            self.facts.truncate(batch.facts);
-            self.substitution.rewind(batch.substitution);
+            self.rewind(batch);
         }
     }
 
-    fn translate(&mut self, job: &mut Job, mut term: Term) -> Result<Term, Failure> {
-        if let Some(floats) = &mut self.floats {
-            term =
-                floats.lower(job.terms, term).map_err(|what| Error::Unsupported(what.0.into()))?;
+    fn rewind(&mut self, batch: Batch) {
+        self.assertions = batch.assertions;
+        self.facts.truncate(batch.facts);
+        self.substitution.rewind(batch.substitution);
+        if let Some((floats, mark)) = self.floats.as_mut().zip(batch.floats) {
+            floats.substitution.rewind(mark);
         }
-        Ok(self.translate_lowered(job, term)?)
     }
 
-    fn translate_lowered(&mut self, job: &mut Job, mut term: Term) -> Result<Term, Stop> {
+    fn translate(&mut self, job: &mut Job, mut term: Term) -> Result<Term, Stop> {
         if let Some(members) = &mut self.members {
             term = members.lower(job.terms, term);
         }
@@ -144,13 +149,14 @@ impl Preparation {
         job: &mut Job,
         terms: &[Term],
     ) -> Result<(Vec<Term>, Vec<Term>), Failure> {
-        let translated: Result<Vec<_>, _> = terms.iter().map(|&t| self.translate(job, t)).collect();
-        let mut all = translated?;
-        for condition in
-            self.floats.iter().flat_map(Lowering::side_conditions).copied().collect::<Vec<_>>()
-        {
-            all.push(self.translate_lowered(job, condition)?);
-        }
+        let lowered = match &mut self.floats {
+            Some(floats) => {
+                [&floats.express(job, terms)?, floats.lowering.side_conditions()].concat()
+            }
+            None => terms.to_vec(),
+        };
+        let mut all =
+            lowered.iter().map(|&t| self.translate(job, t)).collect::<Result<Vec<_>, _>>()?;
         let meter = &mut job.budget.meter();
         for term in &mut all {
             *term = self.substitution.apply(&mut job.builder(), *term, meter)?;

@@ -46,6 +46,8 @@ impl Support {
     fn admit_one(&mut self, terms: &Terms, term: Term) -> Result<(), &'static str> {
         let operands = terms.operands(term);
         match terms.op(term) {
+            // What `fp.to_real` leaves open becomes a variable.
+            Op::Apply(function) if terms.is_shared(function) => {}
             Op::Apply(function) => {
                 let declaration = terms.declaration(function);
                 let sorts = || declaration.parameters.iter().chain([&declaration.result]);
@@ -65,6 +67,10 @@ impl Support {
         }
         if terms.sort(term) == Sort::Real {
             self.admit_real(terms, term)?;
+            // The literal in a `to_fp` needs no theory.
+            if self.constants.contains(term) {
+                return Ok(());
+            }
         }
         self.admit_sort(terms, terms.sort(term), false)
     }

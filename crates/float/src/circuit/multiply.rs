@@ -86,7 +86,8 @@ impl<'a> Number<'a> {
         let lower = y.significand.resize(y.significand.width() - 1);
         let divisor = self.builder().unsigned(1, 1u8).concat(lower);
         let dividend = x.significand.pad(divisor.width() + 1);
-        let quotient = dividend.with(Op::BvUdiv, divisor.resize(dividend.width())).resize(precision + 2);
+        let quotient =
+            dividend.with(Op::BvUdiv, divisor.resize(dividend.width())).resize(precision + 2);
         let significand = quotient.append(reduce(dividend, divisor).any());
         Scaled { exponent, significand }.normalize_once()
     }

@@ -1,6 +1,6 @@
 //! From a model of the lowered terms back to one of the originals.
 
-use backsolve_term::{Array, Float, Model, RoundingMode, Sort, Terms, Value};
+use backsolve_term::{Array, Float, Model, Op, RoundingMode, Sort, Terms, Value};
 
 use super::Lowering;
 
@@ -12,13 +12,25 @@ impl Lowering {
             let value = model.get(lowered).map(|value| lift(terms, sort, value));
             model.assign(original, value.unwrap_or_else(|| Value::default_of(terms, sort)));
         }
+        for &(call, choice) in &self.choices {
+            let Op::Apply(function) = terms.op(call) else { unreachable!("a call") };
+            let arguments =
+                terms.operands(call).iter().filter_map(|&one| terms.value(one).cloned());
+            let result = model
+                .get(choice)
+                .cloned()
+                .unwrap_or_else(|| Value::default_of(terms, terms.sort(call)));
+            model.define(function, arguments.collect(), result);
+        }
         for (&original, &lowered) in &self.functions {
             let declaration = terms.declaration(original);
-            let results = model.function(lowered).into_iter().flatten().filter_map(|(arguments, result)| {
-                let pairs = declaration.parameters.iter().zip(arguments);
-                let arguments: Option<_> = pairs.map(|(&sort, value)| lift_key(terms, sort, value)).collect();
-                Some((arguments?, lift(terms, declaration.result, result)))
-            });
+            let results =
+                model.function(lowered).into_iter().flatten().filter_map(|(arguments, result)| {
+                    let pairs = declaration.parameters.iter().zip(arguments);
+                    let arguments: Option<_> =
+                        pairs.map(|(&sort, value)| lift_key(terms, sort, value)).collect();
+                    Some((arguments?, lift(terms, declaration.result, result)))
+                });
             model.set_function(original, results.collect());
         }
     }

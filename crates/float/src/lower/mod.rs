@@ -11,7 +11,9 @@ mod operate;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
-use backsolve_term::{FloatFormat, Function, Op, Operands, Sort, Term, TermMap, Terms, Value};
+use backsolve_term::{
+    FloatFormat, FloatOp, Function, Op, Operands, Sort, Term, TermMap, Terms, Value,
+};
 
 use crate::circuit::{Bit, Builder, Mode, Number};
 
@@ -43,6 +45,8 @@ pub struct Lowering {
     variables: Vec<(Term, Term)>,
     /// Each function whose sorts changed, with the one that stands for it.
     functions: BTreeMap<Function, Function>,
+    /// Each call that settles an open result for fixed arguments, with the variable in its place.
+    choices: Vec<(Term, Term)>,
     arrays: arrays::Records,
     conditions: Vec<Term>,
 }
@@ -96,6 +100,13 @@ impl Lowering {
                 let variable = terms.variable(&name, lowered_sort);
                 self.variables.push((term, variable));
                 variable
+            }
+            (Op::Apply(function), _)
+                if FloatOp::chooses_by_constants(&builder.0.borrow(), function) =>
+            {
+                let choice = builder.0.borrow_mut().variable("choice", sort);
+                self.choices.push((term, choice));
+                choice
             }
             (Op::Eq, _) => self.equality(builder, operands[0], operands[1]).term,
             (Op::Distinct, _) if builder.sort(operands[0]).is_array() => {

@@ -18,7 +18,7 @@ mod simplex;
 mod walk;
 
 use backsolve_budget::{Budget, Stop};
-use backsolve_term::{Term, Terms, Value};
+use backsolve_term::{Model, Term, Terms, Value};
 
 use branch::Brancher;
 use program::{Cell, Node, Program};
@@ -99,6 +99,13 @@ impl Search {
         let programs = compile::parts(terms, facts).into_iter();
         let unsolved = programs.map(|program| Part::new(program, seed)).collect();
         Search { unsolved, values: Vec::new(), turns: 0 }
+    }
+
+    /// Has the walk begin at the values that `model` gives, which an earlier query may have left.
+    pub fn start_from(&mut self, model: &Model) {
+        for Part { program, walker, .. } in &mut self.unsolved {
+            walker.start = program.input_cells(model);
+        }
     }
 
     /// Roughly how many gates the float operators under search would make.

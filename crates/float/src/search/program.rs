@@ -1,6 +1,6 @@
 //! Facts as a straight-line program over machine words, and its value at a point.
 
-use backsolve_term::{Bits, FloatOp, Op, RoundingMode, Sort, Term, Terms, Value, operate};
+use backsolve_term::{Bits, FloatOp, Model, Op, RoundingMode, Sort, Term, Terms, Value, operate};
 use smallvec::SmallVec;
 
 use super::grid::{Grid, NAN, last_equal, magnitude};
@@ -79,7 +79,9 @@ impl Node {
     pub fn gates(&self) -> u64 {
         let digits = self.as_grid().map_or(0, |grid| u64::from(grid.0.significand()));
         match self.kind {
-            Kind::Rounded(FloatOp::Mul | FloatOp::Div | FloatOp::Fma | FloatOp::Sqrt) => digits * (3 * digits + 30),
+            Kind::Rounded(FloatOp::Mul | FloatOp::Div | FloatOp::Fma | FloatOp::Sqrt) => {
+                digits * (3 * digits + 30)
+            }
             Kind::Other(Op::Float(FloatOp::Rem)) => 50 * digits * digits,
             Kind::Rounded(_) | Kind::Other(_) => 30 * digits,
             _ => digits,
@@ -171,6 +173,17 @@ impl Program {
                 to_cell(&operate(&self.blank, op, &operands))
             }
         }
+    }
+
+    /// For each input, its value in `model` if it has one.
+    pub fn input_cells(&self, model: &Model) -> Vec<Option<Cell>> {
+        let cell = |(&input, &(term, _)): (&usize, &(Term, Sort))| {
+            Some(match (self.nodes[input].as_grid(), model.get(term)?) {
+                (Some(grid), word @ Value::Bits(_)) => grid.decode(to_cell(word) as u64),
+                (_, value) => to_cell(value),
+            })
+        };
+        self.inputs.iter().zip(&self.sources).map(cell).collect()
     }
 
     pub fn input_values(&self, cells: &[Cell]) -> impl Iterator<Item = (Term, Value)> {

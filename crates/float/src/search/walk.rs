@@ -16,6 +16,8 @@ const MOVES_PER_UNIT: u64 = 4;
 
 #[derive(Debug)]
 pub(super) struct Walker {
+    /// Values for some inputs to have at first.
+    pub start: Vec<Option<Cell>>,
     rng: Rng,
     cells: Vec<Cell>,
     users: Vec<Vec<usize>>,
@@ -38,6 +40,7 @@ impl Walker {
             node.operands.iter().for_each(|&operand| users[operand].push(position));
         }
         Walker {
+            start: vec![None; program.inputs.len()],
             rng: Rng::with_seed(seed),
             cells: vec![0; count],
             users,
@@ -79,7 +82,7 @@ impl Walker {
         self.moves_left = self.restarts.1
             * MOVES_PER_UNIT
             * (8 + program.inputs.len() + program.facts.len()) as u64;
-        for (&input, &range) in program.inputs.iter().zip(bounds) {
+        for ((&input, &range), start) in program.inputs.iter().zip(bounds).zip(&mut self.start) {
             let sort = program.nodes[input].sort;
             let cell = match sort {
                 Sort::Float(format) if is_first => Grid(format).nearest(1.0),
@@ -91,7 +94,7 @@ impl Walker {
                 }
                 _ => random_cell(&mut self.rng, sort),
             };
-            self.cells[input] = confine(sort, range, cell);
+            self.cells[input] = confine(sort, range, start.take().unwrap_or(cell));
         }
         program.facts.iter().for_each(|&fact| self.weights[fact] = 1.0);
         program.evaluate(&mut self.cells);

@@ -20,7 +20,8 @@ fn true_results_satisfy_the_lemmas_and_need_no_refinement() {
         let Op::Apply(function) = terms.op(call) else { panic!("{op:?} was not deferred") };
         let lemmas = abstraction.take_lemmas();
         for _ in 0..3000 {
-            let values: Vec<Value> = sorts.iter().map(|&sort| random_value(&mut rng, sort)).collect();
+            let values: Vec<Value> =
+                sorts.iter().map(|&sort| random_value(&mut rng, sort)).collect();
             let mut model = Model::default();
             variables.iter().zip(&values).for_each(|(&x, value)| model.assign(x, value.clone()));
             let result = Evaluator::new(&terms, &model).value(exact).clone();

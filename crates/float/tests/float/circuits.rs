@@ -61,6 +61,9 @@ impl Case {
             return;
         }
         for call in self.terms.post_order(&[self.lowered]) {
+            if self.terms.name(call) == Some("choice") {
+                model.assign(call, random_value(rng, self.terms.sort(call)));
+            }
             if let Op::Apply(function) = self.terms.op(call) {
                 let mut evaluator = Evaluator::new(&self.terms, model);
                 let arguments =

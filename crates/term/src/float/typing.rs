@@ -4,7 +4,7 @@
 //! written: a call of a shared function, whose value counts only where the result is open.
 
 use crate::typing::Application;
-use crate::{Float, FloatFormat, FloatOp, Op, Operands, Sort, SortError, Term, Terms};
+use crate::{Float, FloatFormat, FloatOp, Function, Op, Operands, Sort, SortError, Term, Terms};
 
 /// With more exponent bits than this, the exact value of one float may fill megabytes.
 const MAX_REAL_EXPONENT_BITS: u32 = 24;
@@ -75,8 +75,29 @@ impl FloatOp {
                 let nan = terms.constant(Float::nan(format));
                 call(terms, &[nan], result)
             }
+            Self::ToReal => {
+                let values = [
+                    Float::nan(format),
+                    Float::infinity(format, true),
+                    Float::infinity(format, false),
+                ];
+                let [nan, minus, plus] = values.map(|value| {
+                    let value = terms.constant(value);
+                    call(terms, &[value], result)
+                });
+                let [is_nan, is_minus] = [Self::IsNan, Self::IsNegative]
+                    .map(|test| terms.make(Op::Float(test), written));
+                let infinite = terms.make(Op::Ite, &[is_minus, minus, plus]);
+                terms.make(Op::Ite, &[is_nan, nan, infinite])
+            }
             _ => call(terms, written, result),
         }
+    }
+
+    /// Whether a function stands for open results, and is only ever called on constants.
+    pub fn chooses_by_constants(terms: &Terms, function: Function) -> bool {
+        let names = [Self::Min, Self::Max, Self::ToBits, Self::ToReal].map(Self::name);
+        terms.is_shared(function) && names.contains(&&*terms.declaration(function).name)
     }
 
     pub(crate) fn result_sort(self, application: &Application) -> Result<Sort, SortError> {
