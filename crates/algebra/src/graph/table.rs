@@ -1,0 +1,180 @@
+//! Finds lookup tables: reads of known memory, and trees of `ite` that test one small index.
+
+use std::sync::Arc;
+
+use backsolve_budget::Stop;
+use backsolve_term::{Bits, Op, Term, TermMap, Terms};
+use rustc_hash::FxHashMap;
+
+use super::{Graph, Id, Kind, Node};
+use crate::effort::Effort;
+
+const WIDEST_INDEX: u32 = 12;
+/// The most operations between an index and the address that is computed from it.
+const LONGEST_CHAIN: usize = 16;
+/// Smaller trees of `ite` are left as they are.
+const FEWEST_LEAVES: usize = 8;
+
+/// What is known of an array of words.
+#[derive(Clone, Default)]
+struct Contents {
+    entries: FxHashMap<Bits, Bits>,
+    default: Option<Bits>,
+}
+
+/// The contents of the arrays that were read so far.
+#[derive(Default)]
+pub(super) struct Lookups(TermMap<Option<Contents>>);
+
+impl Lookups {
+    fn contents(&self, terms: &Terms, mut array: Term, steps: &mut usize) -> Option<Contents> {
+        let mut stores = Vec::new();
+        while let Some([below, index, element]) = terms.matching(array, Op::Store)
+            && !self.0.contains(array)
+        {
+            *steps += 4;
+            stores.push((terms.bits(index)?, terms.bits(element)?));
+            array = below;
+        }
+        let mut contents = self.0.get(array).cloned().unwrap_or(Some(Contents::default()))?;
+        if let Op::ConstArray(_) = terms.op(array) {
+            contents.default = terms.bits(terms.operands(array)[0]).cloned();
+        }
+        let owned = |&(index, element): &(&Bits, &Bits)| (index.clone(), element.clone());
+        contents.entries.extend(stores.iter().rev().map(owned));
+        *steps += 2 * contents.entries.len();
+        Some(contents)
+    }
+
+    /// The node for a read, if every entry that it can reach is known.
+    pub fn read(
+        &mut self,
+        terms: &Terms,
+        graph: &mut Graph,
+        array: Term,
+        index: Id,
+        effort: &mut Effort,
+    ) -> Result<Option<Id>, Stop> {
+        if !self.0.contains(array) {
+            let mut steps = 0;
+            self.0.insert(array, self.contents(terms, array, &mut steps));
+            effort.spend(steps)?;
+        }
+        let Some(Contents { entries, default }) = &self.0[array] else { return Ok(None) };
+        let entry = |index: &Bits| entries.get(index).or(default.as_ref()).cloned();
+        if let Some(index) = graph.constant(index) {
+            return Ok(entry(index).map(|element| graph.push_constant(element)));
+        }
+        if entries.is_empty() {
+            return Ok(None);
+        }
+        let Some((source, addresses)) = graph.tabulate(index) else { return Ok(None) };
+        effort.spend(3 * addresses.len())?;
+        let table: Option<Arc<[Bits]>> = addresses.iter().map(entry).collect();
+        Ok(table.map(|table| {
+            let width = table[0].width();
+            graph.push(Kind::Table(table), width, &[source])
+        }))
+    }
+}
+
+impl Graph {
+    /// The only operand of a node that is not a constant.
+    fn sole_operand(&self, id: Id) -> Option<Id> {
+        let mut varying = self[id].operands.iter().filter(|&&at| self.constant(at).is_none());
+        let first = *varying.next()?;
+        varying.all(|&other| other == first).then_some(first)
+    }
+
+    /// The nodes from `id` down to the deepest narrow word of which it is a function.
+    fn chain(&self, id: Id) -> Option<Vec<Id>> {
+        let below = |&id: &Id| match self[id].kind {
+            Kind::Table(_) | Kind::Choose => None,
+            _ => self.sole_operand(id),
+        };
+        let mut chain: Vec<Id> =
+            std::iter::successors(Some(id), below).take(LONGEST_CHAIN).collect();
+        chain.truncate(chain.iter().rposition(|&id| self[id].width <= WIDEST_INDEX)? + 1);
+        Some(chain)
+    }
+
+    fn apply_to(&self, id: Id, varying: &Bits) -> Bits {
+        self[id].apply(|position| self.constant(self[id].operands[position]).unwrap_or(varying))
+    }
+
+    /// A narrow word of which a node is a function, and that function's values.
+    pub fn tabulate(&self, id: Id) -> Option<(Id, Vec<Bits>)> {
+        let mut chain = self.chain(id)?;
+        let source = chain.pop()?;
+        let width = self[source].width;
+        let value = |index: u32| {
+            chain.iter().rfold(Bits::new(width, index), |value, &id| self.apply_to(id, &value))
+        };
+        Some((source, (0..1 << width).map(value).collect()))
+    }
+
+    /// Turns each tree of choices among constants, all made on one narrow word, into a table.
+    pub(super) fn tabulate_decision_trees(&mut self, effort: &mut Effort) -> Result<(), Stop> {
+        // For each tree, that word and the number of leaves.
+        let mut trees: FxHashMap<Id, (Id, usize)> = FxHashMap::default();
+        let mut is_wanted = vec![false; self.nodes.len()];
+        for (id, node) in self.nodes.iter().enumerate() {
+            let tree = || {
+                let (Kind::Choose, &[condition, then, otherwise]) = (&node.kind, &*node.operands)
+                else {
+                    return None;
+                };
+                let branch = |id| match self.constant(id) {
+                    Some(_) => Some((None, 1)),
+                    None => trees.get(&id).map(|&(source, leaves)| (Some(source), leaves)),
+                };
+                let branches = [branch(then)?, branch(otherwise)?];
+                let source = *self.chain(self.sole_operand(condition)?)?.last()?;
+                let agree = branches.iter().all(|(other, _)| other.is_none_or(|at| at == source));
+                agree.then(|| (source, branches[0].1.saturating_add(branches[1].1)))
+            };
+            match tree() {
+                Some(tree) => _ = trees.insert(id, tree),
+                None => node.operands.iter().for_each(|&operand| is_wanted[operand] = true),
+            }
+        }
+        let mut tables = Vec::new();
+        for id in (0..self.nodes.len()).filter(|&id| is_wanted[id]) {
+            if let Some(&(source, FEWEST_LEAVES..)) = trees.get(&id) {
+                tables.push((id, source, self.tree_entries(id, source, effort)?));
+            }
+        }
+        for (id, source, entries) in tables {
+            let (kind, width) = (Kind::Table(entries), self[id].width);
+            self.nodes[id] = Node { kind, width, operands: [source][..].into() };
+        }
+        Ok(())
+    }
+
+    /// Sends all values of the index down the tree together.
+    fn tree_entries(&self, root: Id, source: Id, effort: &mut Effort) -> Result<Arc<[Bits]>, Stop> {
+        let mut entries = vec![Bits::zero(1); 1 << self[source].width];
+        let mut tested_values: FxHashMap<Id, Vec<Bits>> = FxHashMap::default();
+        let mut stack = vec![(root, Vec::from_iter(0..entries.len()))];
+        while let Some((id, mut indices)) = stack.pop() {
+            effort.spend(4 + indices.len() / 4)?;
+            if let Some(leaf) = self.constant(id) {
+                indices.iter().for_each(|&index| entries[index] = leaf.clone());
+            } else if !indices.is_empty() {
+                let condition = self[id].operands[0];
+                let tested = self.sole_operand(condition).expect("a test of the index");
+                let values = tested_values
+                    .entry(tested)
+                    .or_insert_with(|| self.tabulate(tested).expect("a narrow source").1);
+                let equal_to = self.constant_and_other(condition);
+                let holds = |index: &mut usize| match (&self[condition].kind, equal_to) {
+                    (Kind::Equal, Some((constant, _))) => values[*index] == *constant,
+                    _ => self.apply_to(condition, &values[*index]).is_one(),
+                };
+                stack.push((self[id].operands[1], indices.extract_if(.., holds).collect()));
+                stack.push((self[id].operands[2], indices));
+            }
+        }
+        Ok(entries.into())
+    }
+}

@@ -1,0 +1,157 @@
+//! Normal forms for polynomials and mixed Boolean-arithmetic, and the deobfuscator built on them.
+
+mod basis;
+mod bits;
+mod formulas;
+mod normal;
+mod ring;
+mod spell;
+
+use backsolve_budget::{Budget, Stop};
+use backsolve_simplify::{Rewriter, conjuncts};
+use backsolve_term::{Evaluator, Model, Op, Sort, Term, TermMap, Terms};
+
+use self::bits::BitPolynomials;
+use self::normal::Normaliser;
+use crate::domain::random_word;
+use crate::effort::{Effort, MILLISECOND};
+use crate::graph::{Graph, Id, Kind};
+use crate::method::{Context, Finding, Method};
+use crate::problem::Problem;
+
+/// An equality is worth an attempt at a proof in bits if it holds on this many random inputs.
+const SAMPLES: usize = 6;
+
+/// A term that equals `term` and is no larger. Mixed Boolean-arithmetic gets its short form.
+pub fn deobfuscate(terms: &mut Terms, term: Term, budget: &Budget) -> Term {
+    let effort = &mut Effort::new(budget, 2000 * MILLISECOND);
+    let size = |terms: &Terms, term| terms.post_order(&[term]).len();
+    match Normaliser::default().shorten(terms, term, effort) {
+        // Sizes were counted as trees, so a term with much sharing may have grown.
+        Ok(short) if size(terms, short) <= 2 * size(terms, term) => short,
+        _ => term,
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Polynomials;
+
+/// Whether a node is arithmetic that a polynomial may cancel and a circuit cannot.
+fn is_mixed(graph: &Graph, id: Id) -> bool {
+    let is_bitwise = |&id: &Id| match graph[id].kind {
+        Kind::Not => matches!(graph[graph[id].operands[0]].kind, Kind::And | Kind::Xor),
+        ref kind => matches!(kind, Kind::And | Kind::Xor),
+    };
+    match graph[id].kind {
+        Kind::Mul if graph.constant_and_other(id).is_none() => true,
+        Kind::Add | Kind::Sub | Kind::Mul => graph[id].operands.iter().any(is_bitwise),
+        _ => false,
+    }
+}
+
+impl Method for Polynomials {
+    fn share(&self, problem: &Problem) -> u64 {
+        let graph = &problem.graph;
+        let is_sum = |id: Id| matches!(graph[id].kind, Kind::Add | Kind::Sub | Kind::Mul);
+        let denies_equality = |&(fact, _): &(Id, Term)| {
+            let (id, holds) = graph.literal(fact);
+            !holds && matches!(graph[id].kind, Kind::Equal | Kind::And)
+        };
+        match (
+            graph.facts.iter().any(denies_equality),
+            (0..graph.nodes.len()).any(|id| is_mixed(graph, id)),
+        ) {
+            (true, true) => 20 * MILLISECOND,
+            (true, false) if (0..graph.nodes.len()).any(is_sum) => 2 * MILLISECOND,
+            (false, true) => 2 * MILLISECOND,
+            _ => 0,
+        }
+    }
+
+    fn run(&mut self, context: &mut Context, effort: &mut Effort) -> Result<Finding, Stop> {
+        let facts = Vec::from_iter(context.problem.graph.facts.iter().map(|&(_, fact)| fact));
+        let size = context.terms.post_order(&facts).len();
+        effort.spend(4 * size)?;
+        let mut normaliser = Normaliser::default();
+        let short = facts.iter().map(|&fact| normaliser.shorten(context.terms, fact, effort));
+        let short = short.collect::<Result<Vec<_>, _>>()?;
+        // A search is often better off with the terms that the author wrote, so a small gain is none.
+        if short != facts {
+            let short = canonical(context.terms, &short, TermMap::default(), effort)?;
+            if short == [Term::FALSE] || 4 * context.terms.post_order(&short).len() <= 3 * size {
+                return Ok(Finding::Facts(short));
+            }
+        }
+        let mut bits = BitPolynomials::default();
+        let mut proved = TermMap::default();
+        for (equality, sides) in likely_identities(context, &facts, effort)? {
+            if bits.are_equal(context.terms, sides, effort)? {
+                proved.insert(equality, Term::TRUE);
+            }
+        }
+        if proved.is_empty() {
+            return Ok(Finding::Nothing);
+        }
+        canonical(context.terms, &facts, proved, effort).map(Finding::Facts)
+    }
+}
+
+/// The facts in canonical form, with some terms replaced.
+fn canonical(
+    terms: &mut Terms,
+    facts: &[Term],
+    mut replaced: TermMap<Term>,
+    effort: &mut Effort,
+) -> Result<Vec<Term>, Stop> {
+    let mut rewriter = Rewriter::default();
+    let mut builder = rewriter.on(terms);
+    let mut rewritten = Vec::new();
+    for &fact in facts {
+        rewritten.push(builder.transform(
+            fact,
+            &mut replaced,
+            effort.meter(),
+            |builder, term, operands| {
+                if operands.is_empty() {
+                    term
+                } else {
+                    builder.build(builder.terms.op(term), operands)
+                }
+            },
+        )?);
+    }
+    Ok(conjuncts(terms, &rewritten))
+}
+
+/// The equalities between compound words that hold on a few random inputs, with their sides.
+fn likely_identities(
+    context: &mut Context,
+    facts: &[Term],
+    effort: &mut Effort,
+) -> Result<Vec<(Term, [Term; 2])>, Stop> {
+    let terms = &*context.terms;
+    let order = terms.post_order(facts);
+    let is_word = |term| matches!(terms.sort(term), Sort::BitVec(2..=ring::WIDEST));
+    let sides =
+        |&term: &Term| Some((term, terms.matching(term, Op::Eq).filter(|&[a, _]| is_word(a))?));
+    let mut equalities: Vec<(Term, [Term; 2])> = order.iter().filter_map(sides).collect();
+    for _ in 0..SAMPLES {
+        if equalities.is_empty() {
+            break;
+        }
+        effort.spend(10 * order.len())?;
+        let mut model = Model::default();
+        for &variable in order.iter().filter(|&&term| terms.op(term) == Op::Var) {
+            match terms.sort(variable) {
+                Sort::Bool => model.assign(variable, context.random.bool().into()),
+                Sort::BitVec(width) => {
+                    model.assign(variable, random_word(width, context.random).into())
+                }
+                _ => {}
+            }
+        }
+        let mut evaluator = Evaluator::new(terms, &model);
+        equalities.retain(|&(equality, _)| evaluator.holds(equality));
+    }
+    Ok(equalities)
+}
