@@ -5,7 +5,7 @@ use backsolve_term::{Bits, Op, Sort, Term};
 
 use crate::check::Route;
 use crate::outcome::Failure;
-use crate::{Error, Solver};
+use crate::{Error, NoOptimum, Solver};
 
 /// Which way is better.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,6 +46,8 @@ pub(crate) struct Goals {
     list: Vec<Goal>,
     /// The position of the goal that each addition went to.
     additions: Vec<usize>,
+    /// The positions of the objectives for which the last check found that no model is best.
+    pub without_optimum: Vec<(usize, NoOptimum)>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -91,7 +93,7 @@ impl Solver {
     /// Adds a formula that should hold, and costs `weight` in its group if it does not.
     pub fn assert_soft(&mut self, formula: Term, weight: u64, group: &str) -> Result<(), Error> {
         self.admit_formula(formula)?;
-        let Goals { list, additions } = &mut self.goals;
+        let Goals { list, additions, .. } = &mut self.goals;
         let is_named =
             |goal: &Goal| matches!(goal, Goal::Soft { group: name, .. } if name == group);
         let position = list.iter().position(is_named).unwrap_or_else(|| {
@@ -108,7 +110,7 @@ impl Solver {
     /// Adds a goal, less important than those before it.
     pub fn add_objective(&mut self, objective: Objective) -> Result<(), Error> {
         let sort = self.terms().sort(objective.term);
-        if !matches!(sort, Sort::BitVec(_)) {
+        if !matches!(sort, Sort::BitVec(_) | Sort::Real) {
             let sort = self.terms().describe_sort(sort);
             return Err(Error::Unsupported(format!("optimising a term of sort {sort}")));
         }
@@ -125,8 +127,13 @@ impl Solver {
     ) -> Result<(), Failure> {
         // Formulas that hold exactly in the models that are optimal for the goals so far.
         let mut optimal = assumptions.to_vec();
-        for goal in self.goals.list.clone() {
+        self.goals.without_optimum.clear();
+        for (position, goal) in self.goals.list.clone().into_iter().enumerate() {
             match goal {
+                Goal::Objective(objective) if self.terms().sort(objective.term) == Sort::Real => {
+                    let why = self.optimize_real(objective, &mut optimal, budget)?;
+                    self.goals.without_optimum.extend(why.map(|why| (position, why)));
+                }
                 Goal::Objective(objective) => {
                     self.optimize_word(objective, &mut optimal, budget)?
                 }

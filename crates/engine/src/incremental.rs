@@ -90,6 +90,11 @@ impl Incremental {
         })
     }
 
+    /// The search that the last probe ran.
+    pub fn last_search(&mut self) -> Option<&mut Search> {
+        self.search.as_mut()
+    }
+
     fn drop_search_if_bloated(&mut self, needed: u64) {
         let Some(search) = &self.search else { return };
         self.waste += search.variables().saturating_sub(2 * needed);

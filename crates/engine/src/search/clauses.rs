@@ -174,6 +174,10 @@ impl Clauses {
         self.gatework.target.backend()
     }
 
+    pub fn theories(&mut self) -> Option<&mut Theories> {
+        self.theories.as_deref_mut()
+    }
+
     pub fn inner_formulas(&self) -> &[Term] {
         &self.gatework.inner_formulas
     }

@@ -15,6 +15,7 @@ mod reads;
 use backsolve_budget::Stop;
 use backsolve_sat::{Cnf, Lit, Outcome};
 use backsolve_term::{Model, Term, TermMap, TermSet};
+use backsolve_theory::Supremum;
 use rustc_hash::FxHashSet;
 
 use crate::job::Job;
@@ -102,6 +103,11 @@ impl Search {
 
     pub fn add_clause(&mut self, clause: &[Lit]) {
         self.clauses.sink().add_clause(clause);
+    }
+
+    /// After `Sat`, how large a real variable gets while every atom keeps its value.
+    pub fn maximize(&mut self, job: &Job, variable: Term) -> Result<Supremum, Stop> {
+        self.clauses.theories().expect("reals").maximize(job.terms, variable, job.budget)
     }
 
     /// A literal's value in the last model.

@@ -1,0 +1,3 @@
+//! The engine, end to end.
+
+mod theories;
