@@ -70,8 +70,22 @@ impl<'a> Decoder<'a> {
                 target.step = *first_steps.get(target.step as usize)?;
             }
         }
+        if self.takes_relative_address(address) {
+            mark_addresses(&mut steps);
+        }
         self.inline_program_counter(&mut steps, address + u64::from(length));
         Some(Instruction { length, steps: steps.into() })
+    }
+
+    /// SLEIGH adds the program counter in for us, after which an address looks like any number.
+    fn takes_relative_address(&self, address: u64) -> bool {
+        match (self.image.architecture(), self.image.bytes_from(address)) {
+            // lea REGISTER, [rip + OFFSET]
+            (Architecture::X86_64, [0x48..=0x4f, 0x8d, operands, ..]) => operands & 0xc7 == 0x05,
+            // adr and adrp
+            (Architecture::AArch64, [_, _, _, top, ..]) => top & 0x1f == 0x10,
+            _ => false,
+        }
     }
 
     /// 32-bit x86 reads its program counter by calling the next instruction, or a helper that
@@ -90,8 +104,21 @@ impl<'a> Decoder<'a> {
             let output = Varnode { space: Space::Register, size: 4, offset };
             let inputs = [Varnode::constant(next, 4); 2];
             *steps = vec![Step::Compute { opcode: Opcode::Copy, output, inputs }];
+            mark_addresses(steps);
         } else if target == next && matches!(self.image.bytes_from(next), [0x58..=0x5f, ..]) {
             steps.pop();
+            mark_addresses(steps);
+        }
+    }
+}
+
+/// Marks the constants that `steps` copy or store as addresses.
+fn mark_addresses(steps: &mut [Step]) {
+    for step in steps {
+        if let Step::Compute { opcode: Opcode::Copy, inputs: [value, _], .. } | Step::Store { value, .. } = step
+            && value.space == Space::Constant
+        {
+            value.space = Space::Address;
         }
     }
 }

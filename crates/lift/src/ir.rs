@@ -37,6 +37,8 @@ pub enum Callee {
 pub enum Op {
     /// A number, zero-extended to the size.
     Constant(u64),
+    /// A constant that moves with the program when it is loaded, and so is surely an address.
+    Address(u64),
     /// What a register held on entry or after a call, or a slot that was never written.
     Undefined,
     /// What the caller passed.
@@ -171,7 +173,7 @@ impl Function {
     /// The number that `value` is, if it is a constant.
     pub fn constant(&self, value: Value) -> Option<u64> {
         match self[value].op {
-            Op::Constant(number) => Some(number),
+            Op::Constant(number) | Op::Address(number) => Some(number),
             _ => None,
         }
     }

@@ -35,7 +35,7 @@ impl State {
     }
 
     pub fn get(&self, storage: Varnode) -> Option<Known> {
-        if storage.space == Space::Constant {
+        if matches!(storage.space, Space::Constant | Space::Address) {
             return Some(Known::Constant(storage.offset));
         }
         let &(holder, known) = self.0.iter().find(|(holder, _)| holder.overlaps(storage))?;

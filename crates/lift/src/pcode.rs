@@ -5,6 +5,8 @@
 pub(crate) enum Space {
     /// Nowhere: the offset is the value.
     Constant,
+    /// A constant that the instruction computes from its own address.
+    Address,
     Register,
     /// Scratch storage within one instruction.
     Temporary,
@@ -51,7 +53,8 @@ impl Varnode {
     /// `size` of its bytes, leaving out the `skip` least significant.
     pub fn part(self, skip: u16, size: u16) -> Self {
         match self.space {
-            Space::Constant => Self::constant(extract(self.offset, skip, size), size),
+            Space::Address if size == self.size => self,
+            Space::Constant | Space::Address => Self::constant(extract(self.offset, skip, size), size),
             _ => Varnode { size, offset: self.offset + u64::from(skip), ..self },
         }
     }

@@ -86,7 +86,7 @@ impl Reader<'_> {
         let definition = &self.function[value];
         let operand = |&operand: &Value| self.evaluate(operand, given, depth.checked_sub(1)?);
         match definition.op {
-            Op::Constant(number) => Some(number),
+            Op::Constant(number) | Op::Address(number) => Some(number),
             Op::Spill(_) | Op::Reload(_) => operand(&definition.operands[0]),
             Op::Extract(skip) => {
                 Some(extract(operand(&definition.operands[0])?, skip, definition.size))

@@ -40,6 +40,7 @@ pub struct Image {
     position_independent: bool,
     segments: BTreeMap<u64, Segment>,
     names: BTreeMap<u64, String>,
+    addresses: BTreeMap<String, u64>,
     imports: Vec<String>,
     /// The words that the loader fills with an import's address, and that import's index.
     import_slots: BTreeMap<u64, usize>,
@@ -81,6 +82,7 @@ impl Image {
             position_independent: !is_pe && file.kind() == ObjectKind::Dynamic,
             segments: BTreeMap::new(),
             names: BTreeMap::new(),
+            addresses: BTreeMap::new(),
             imports: Vec::new(),
             import_slots: BTreeMap::new(),
             code: BTreeMap::new(),
@@ -154,6 +156,7 @@ impl Image {
     }
 
     fn add_name(&mut self, address: u64, name: &[u8]) {
+        self.addresses.entry(text(name)).or_insert(address);
         self.names.entry(address).or_insert_with(|| text(name));
     }
 
@@ -253,6 +256,11 @@ impl Image {
     /// The symbol that begins at `address`.
     pub fn name(&self, address: u64) -> Option<&str> {
         self.names.get(&address).map(String::as_str)
+    }
+
+    /// Where the symbol `name` begins.
+    pub fn address_of(&self, name: &str) -> Option<u64> {
+        self.addresses.get(name).copied()
     }
 
     /// The names of what the binary imports. [`crate::Callee::Import`] indexes this list.

@@ -13,6 +13,7 @@ const MAX_ROUNDS: usize = 6;
 enum Folded {
     Same(Value),
     Constant(u64),
+    Address(u64),
     Unary(Op, Value),
     Binary(Opcode, Value, Value),
 }
@@ -81,6 +82,7 @@ impl Builder<'_> {
         let (op, operands) = match folded {
             Folded::Same(other) => return other,
             Folded::Constant(number) => return self.number(number, size),
+            Folded::Address(address) => return self.shared(Op::Address(address), size),
             Folded::Unary(op, operand) => (op, [operand].into_iter().collect()),
             Folded::Binary(opcode, left, right) => {
                 (Op::Compute(opcode), [left, right].into_iter().collect())
@@ -95,6 +97,10 @@ impl Builder<'_> {
         self.shared(Op::Constant(extract(number, 0, size)), size)
     }
 
+    fn is_address(&self, value: Value) -> bool {
+        matches!(self.function[value].op, Op::Address(_))
+    }
+
     /// The operands of `value` if it is this binary operation.
     fn operands_of(&self, value: Value, opcode: Opcode) -> Option<(Value, Value)> {
         let definition = &self.function[value];
@@ -105,7 +111,7 @@ impl Builder<'_> {
     /// `value` as another value plus a constant.
     fn as_sum(&self, value: Value) -> Option<(Value, u64)> {
         let (base, addend) = self.operands_of(value, Opcode::Add)?;
-        Some((base, self.function.constant(addend)?))
+        Some((base, self.function.constant(addend).filter(|_| !self.is_address(addend))?))
     }
 
     fn fold_one(&mut self, value: Value) -> Option<Folded> {
@@ -116,7 +122,7 @@ impl Builder<'_> {
             (Op::Compute(opcode), &[operand]) => self.fold_unary(opcode, operand, size),
             (Op::Compute(opcode), &[left, right]) => self.fold_binary(opcode, left, right, size),
             (Op::Load, &[address]) if size == image.convention().word() => {
-                image.offset_table_entry(self.function.constant(address)?).map(Folded::Constant)
+                image.offset_table_entry(self.function.constant(address)?).map(Folded::Address)
             }
             (Op::Call(Callee::Indirect), &[target, ..]) if self.function[target].op == Op::Load => {
                 let import =
@@ -183,6 +189,9 @@ impl Builder<'_> {
         let input = self.function[left].size;
         match (opcode, self.function.constant(left), self.function.constant(right)) {
             (Piece, Some(0), _) => Some(Folded::Unary(Op::Compute(ZeroExtend), right)),
+            (Add | Subtract, Some(a), Some(b)) if self.is_address(left) != self.is_address(right) => {
+                opcode.evaluate(a, b, input, size).map(Folded::Address)
+            }
             (_, Some(a), Some(b)) => opcode.evaluate(a, b, input, size).map(Folded::Constant),
             (
                 Add | Multiply | And | Or | Xor | Equal | NotEqual | BoolAnd | BoolOr,
@@ -190,7 +199,14 @@ impl Builder<'_> {
                 None,
             ) => Some(Folded::Binary(opcode, right, left)),
             (Piece, ..) => self.fold_adjacent(left, right),
-            (_, _, Some(number)) if input <= 8 => self.fold_with_constant(opcode, left, number),
+            (Add, _, Some(_)) if let Some((base, addend)) = self.operands_of(left, Add)
+                && base != left && self.function.constant(addend).is_some() =>
+            {
+                let sum = self.fold_binary(Add, addend, right, size)?;
+                let sum = self.rewrite(right, sum);
+                Some(Folded::Binary(Add, base, sum))
+            }
+            (_, _, Some(number)) if input <= 8 && !self.is_address(right) => self.fold_with_constant(opcode, left, number),
             (Xor | Subtract | NotEqual | Less | SignedLess | SignedBorrow, ..) if left == right => {
                 Some(Folded::Constant(0))
             }
@@ -246,10 +262,6 @@ impl Builder<'_> {
             (And, _) if number == all_ones => Folded::Same(left),
             (Or, _) if number == all_ones => Folded::Constant(number),
             (Subtract, _) => Folded::Binary(Add, left, self.number(number.wrapping_neg(), size)),
-            (Add, _) => {
-                let (base, addend) = self.as_sum(left).filter(|sum| sum.0 != left)?;
-                Folded::Binary(Add, base, self.number(addend.wrapping_add(number), size))
-            }
             (Equal | NotEqual, 0) => match self.as_sum(left).filter(|sum| sum.0 != left) {
                 Some((base, addend)) => {
                     Folded::Binary(opcode, base, self.number(addend.wrapping_neg(), size))

@@ -64,11 +64,11 @@ impl Builder<'_> {
 
     /// What `storage` holds now, without counting as a use by the program.
     pub(super) fn peek(&mut self, storage: Varnode) -> Value {
-        if storage.space == Space::Constant {
-            return self.shared(Op::Constant(storage.offset), storage.size);
-        }
-        if self.block == 0 {
-            return self.on_entry(storage);
+        match storage.space {
+            Space::Constant => return self.shared(Op::Constant(storage.offset), storage.size),
+            Space::Address => return self.shared(Op::Address(storage.offset), storage.size),
+            _ if self.block == 0 => return self.on_entry(storage),
+            _ => {}
         }
         let written = &self.written[self.block as usize];
         let held: SmallVec<[Holding; 4]> = written.0[written.overlapping(storage)].into();

@@ -13,8 +13,9 @@ impl Function {
     /// A key that sorts values in order of execution.
     pub(super) fn place(&self, value: Value) -> (u32, u8, Value) {
         let stage = match self[value].op {
-            Op::Constant(_) | Op::Undefined | Op::Parameter(_) | Op::StackAddress(_) | Op::Phi => 0,
+            Op::Phi => 0,
             Op::Branch | Op::Switch | Op::Return => 2,
+            _ if self[value].block == 0 && self[value].operands.is_empty() => 0,
             _ => 1,
         };
         (self[value].block, stage, value)
