@@ -32,6 +32,7 @@ mod options;
 mod outcome;
 mod prepare;
 mod real_objective;
+mod read_back;
 mod search;
 mod solver;
 mod whole;
