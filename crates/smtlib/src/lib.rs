@@ -16,6 +16,8 @@
 mod error;
 pub mod print;
 mod read;
+mod session;
 
 pub use error::{Error, Position};
 pub use read::{Problem, ProblemReader, ReadError};
+pub use session::{AllModels, Session, Settings, run_script};

@@ -26,6 +26,7 @@ pub(crate) enum Command<'t> {
     },
     AssertSoft {
         formula: Written<'t>,
+        name: Option<Token<'t>>,
         weight: u64,
         group: String,
     },
@@ -222,7 +223,7 @@ impl<'t> Parser<'t, '_> {
                 _ => return Err(keyword.unexpected("`:weight` or `:id`")),
             }
         }
-        Ok(Command::AssertSoft { formula, weight, group })
+        Ok(Command::AssertSoft { formula, name: self.label, weight, group })
     }
 
     fn optimize(&mut self, maximize: bool) -> Parsed<Command<'t>> {

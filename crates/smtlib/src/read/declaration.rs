@@ -23,8 +23,7 @@ impl<'t> Parser<'t, '_> {
     /// since the logic is not held against a script.
     pub(super) fn expect_unused(&self, name: Token, parameters: &[Sort]) -> Parsed<()> {
         let clashes = |binding: &Binding| match binding {
-            Binding::Builtin(_) => matches!(name.text, b"true" | b"false"),
-            Binding::Given(_) => false,
+            Binding::Builtin(_) | Binding::Given(_) => false,
             Binding::Declared(_) | Binding::Defined(_) | Binding::Named(_) => parameters.is_empty(),
             &Binding::Function(it) => *self.terms.declaration(it).parameters == *parameters,
             Binding::Macro(definition) => *definition.parameters == *parameters,
@@ -33,7 +32,10 @@ impl<'t> Parser<'t, '_> {
                     && parameters.iter().all(|&sort| sort == Sort::Tree)
             }
         };
-        let used = self.environment.symbols.lookup(name.text).any(|(_, binding)| clashes(binding))
+        let oldest = self.environment.replaceable.symbols as u32;
+        let entries = self.environment.symbols.lookup(name.text);
+        let used = entries.take_while(|&(entry, _)| entry >= oldest).any(|(_, it)| clashes(it))
+            || matches!(name.text, b"true" | b"false")
             || parameters.is_empty() && self.new_names.lookup(name.text).next().is_some();
         if used { Err(already_declared(name)) } else { Ok(()) }
     }
@@ -106,6 +108,9 @@ impl<'t> Parser<'t, '_> {
         let name = self.lexer.symbol()?;
         match self.environment.sorts.lookup(name.text).next() {
             Some((_, &SortBinding::Given(sort))) => Ok((name, Some(sort))),
+            Some((entry, _)) if entry < self.environment.replaceable.sorts as u32 => {
+                Ok((name, None))
+            }
             None if name.text != b"Bool" => Ok((name, None)),
             _ => Err(already_declared(name)),
         }

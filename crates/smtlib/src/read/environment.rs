@@ -45,8 +45,8 @@ impl Binding {
 /// A state of an [`Environment`] to return to.
 #[derive(Clone, Copy)]
 pub(crate) struct Mark {
-    symbols: usize,
-    sorts: usize,
+    pub symbols: usize,
+    pub sorts: usize,
 }
 
 pub(crate) struct Environment {
@@ -58,6 +58,9 @@ pub(crate) struct Environment {
     pub stacks: Stacks,
     /// Whether declarations outlive their scope.
     pub global: bool,
+    /// Entries older than this may be declared again: built-in and given ones, and those from
+    /// before a `reset-assertions`.
+    pub replaceable: Mark,
     initial: Mark,
     scopes: Vec<Mark>,
 }
@@ -68,8 +71,10 @@ impl Default for Environment {
         for (name, builtin) in builtin::all() {
             symbols.push(name.as_bytes(), Binding::Builtin(builtin));
         }
+        let initial = Mark { symbols: symbols.len(), sorts: 0 };
         Environment {
-            initial: Mark { symbols: symbols.len(), sorts: 0 },
+            initial,
+            replaceable: initial,
             symbols,
             sorts: Table::default(),
             instances: BTreeMap::new(),
@@ -85,13 +90,13 @@ impl Environment {
     /// Makes a constant known for good. Call this before the first command.
     pub fn give_constant(&mut self, name: &str, term: Term) {
         self.symbols.push(name.as_bytes(), Binding::Given(term));
-        self.initial = self.mark();
+        (self.initial, self.replaceable) = (self.mark(), self.mark());
     }
 
     /// Makes a sort known for good. Call this before the first command.
     pub fn give_sort(&mut self, name: &str, sort: Sort) {
         self.sorts.push(name.as_bytes(), SortBinding::Given(sort));
-        self.initial = self.mark();
+        (self.initial, self.replaceable) = (self.mark(), self.mark());
     }
 
     pub fn mark(&self) -> Mark {
@@ -117,15 +122,37 @@ impl Environment {
         }
     }
 
-    /// Closes every scope, the outermost included.
-    pub fn pop_all(&mut self) {
-        self.scopes = vec![self.initial];
+    /// Closes every scope. The standard also drops the outermost declarations, and Z3 keeps them.
+    /// To suit the clients of both, they stay but may be declared again.
+    pub fn reset_assertions(&mut self) {
+        self.scopes.truncate(1);
         self.pop();
+        if !self.global {
+            self.replaceable = self.mark();
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.restore(self.initial);
+        (self.replaceable, self.global, self.scopes) = (self.initial, false, Vec::new());
+    }
+
+    /// The names and meanings that the script has introduced and that still stand, oldest first.
+    pub fn current(&self) -> impl Iterator<Item = (&[u8], &Binding)> {
+        self.symbols.iter_from(self.replaceable.symbols)
+    }
+
+    /// What was declared before a `reset-assertions`, and not again since.
+    pub fn left_over(&self) -> impl Iterator<Item = &Binding> {
+        (self.initial.symbols as u32..self.replaceable.symbols as u32).filter_map(|entry| {
+            let (newest, binding) = self.symbols.lookup(self.symbols.name(entry)).next()?;
+            (newest == entry).then_some(binding)
+        })
     }
 
     /// The declared constants, oldest first.
     pub fn constants(&self) -> impl Iterator<Item = Term> {
-        self.symbols.iter().filter_map(|(_, binding)| match binding {
+        self.current().filter_map(|(_, binding)| match binding {
             Binding::Declared(term) => Some(*term),
             _ => None,
         })

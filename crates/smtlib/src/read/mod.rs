@@ -56,7 +56,7 @@ impl Environment {
             mu: mu::Recursion::default(),
         };
         let command = parser.command();
-        for (name, &term) in parser.new_names.iter() {
+        for (name, &term) in parser.new_names.iter_from(0) {
             parser.environment.symbols.push(name, Binding::Named(term));
         }
         command.inspect_err(|_| self.restore(mark))

@@ -76,8 +76,10 @@ impl ProblemReader {
                     assertions.truncate(scopes.pop().unwrap_or_default());
                 }),
                 Ok(reset @ (Command::Reset | Command::ResetAssertions)) => {
-                    environment.global &= matches!(reset, Command::ResetAssertions);
-                    environment.pop_all();
+                    match reset {
+                        Command::Reset => environment.reset(),
+                        _ => environment.reset_assertions(),
+                    }
                     (assertions, scopes) = (Vec::new(), Vec::new());
                 }
                 Ok(Command::SetOption { keyword, value }) => {
@@ -101,7 +103,7 @@ impl ProblemReader {
             let start = commands.position();
             return Err(fault.locate(commands.text(), start).into());
         }
-        let functions = environment.symbols.iter().filter_map(|(_, binding)| match binding {
+        let functions = environment.current().filter_map(|(_, binding)| match binding {
             Binding::Function(function) => Some(*function),
             _ => None,
         });

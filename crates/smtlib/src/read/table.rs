@@ -88,9 +88,9 @@ impl<T> Table<T> {
         }
     }
 
-    /// All entries, oldest first.
-    pub fn iter(&self) -> impl Iterator<Item = (&[u8], &T)> {
-        self.entries.iter().map(|entry| (&self.names[entry.name.clone()], &entry.meaning))
+    /// The entries from the `first` on, oldest first.
+    pub fn iter_from(&self, first: usize) -> impl Iterator<Item = (&[u8], &T)> {
+        self.entries[first..].iter().map(|entry| (&self.names[entry.name.clone()], &entry.meaning))
     }
 
     pub fn meanings_mut(&mut self) -> impl Iterator<Item = &mut T> {
