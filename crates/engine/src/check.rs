@@ -30,6 +30,9 @@ impl Solver {
         if self.has_model {
             found = self.optimize(assumptions, &budget).and(found);
         }
+        if let (Ok(false), Some(path)) = (&found, self.workshop.options.proof.clone()) {
+            found = self.prove(assumptions, &path, &budget).and(found);
+        }
         self.workshop.statistics.checks += 1;
         self.workshop.statistics.seconds += started.elapsed().as_secs_f64();
         answer(found)

@@ -1,6 +1,7 @@
 //! The whole problem as clauses, for a SAT solver elsewhere. No refinement can follow, so every
 //! operator becomes a circuit and every lemma about reads and calls is added at once.
 
+use backsolve_budget::Budget;
 use backsolve_sat::{Cnf, Lit};
 use backsolve_term::{Op, Sort, Term};
 
@@ -25,12 +26,17 @@ impl Solver {
         for term in [keep, &self.branching].concat() {
             self.admit(term)?;
         }
-        self.export(keep, xor).map_err(Failure::into_error)
+        let budget = self.start_budget();
+        self.export(keep, xor, &budget).map_err(Failure::into_error)
     }
 
-    fn export(&mut self, keep: &[Term], xor: bool) -> Result<Flattened, Failure> {
-        let budget = self.start_budget();
-        let job = &mut self.workshop.job(&budget);
+    pub(crate) fn export(
+        &mut self,
+        keep: &[Term],
+        xor: bool,
+        budget: &Budget,
+    ) -> Result<Flattened, Failure> {
+        let job = &mut self.workshop.job(budget);
         let mut preparation = Preparation::new(&self.support.without_congruence());
         preparation.catch_up(job, &self.assertions, std::iter::empty())?;
         let (named, conditions) = preparation.express(job, &[keep, &self.branching].concat())?;

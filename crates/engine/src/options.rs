@@ -1,5 +1,6 @@
 //! Everything that a user can set.
 
+use std::path::PathBuf;
 use std::str::FromStr;
 use std::time::Duration;
 
@@ -51,6 +52,8 @@ pub struct Options {
     pub theory_mode: TheoryMode,
     /// Branch by Jeroslow–Wang weights, with failed-literal look-ahead.
     pub lookahead: bool,
+    /// After each `unsat`, a DRAT proof goes here, and the clauses that it refutes beside it.
+    pub proof: Option<PathBuf>,
     /// The word-level methods to leave out, by name.
     pub disabled_methods: Vec<String>,
 }
@@ -67,6 +70,7 @@ impl Default for Options {
             sat: BackendChoice::Auto,
             theory_mode: TheoryMode::Propagate,
             lookahead: false,
+            proof: None,
             disabled_methods: Vec::new(),
         }
     }

@@ -34,6 +34,6 @@ pub use cnf::{ClauseList, ClauseSink, Cnf};
 pub use error::Error;
 pub use lit::{Lit, Var};
 pub use native::Native;
-pub use solve::{Solution, solve};
+pub use solve::{Solution, race, refuted_path, solve, write_refuted};
 pub use staged::StagedFile;
 pub use theory::{Halt, Search, Theory, TheoryBackend, TheoryMode};

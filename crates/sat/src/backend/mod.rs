@@ -13,7 +13,7 @@ use std::str::FromStr;
 
 use backsolve_budget::{Budget, Stop};
 
-use crate::{ClauseSink, Error, Lit, Native};
+use crate::{ClauseSink, Error, Lit, Native, Var};
 use auto::Auto;
 use cadical::Cadical;
 use command::External;
@@ -48,6 +48,11 @@ pub trait Backend: ClauseSink + Send {
     /// After `Sat` and until the next solve, the value of `lit`. Clauses may be added meanwhile;
     /// variables made since are false.
     fn value(&self, lit: Lit) -> bool;
+
+    /// The [value](Backend::value) of each variable.
+    fn model(&self) -> Vec<bool> {
+        (0..self.var_count()).map(|index| self.value(Var::from_index(index).positive())).collect()
+    }
 
     /// After `Unsat`, assumptions that suffice for it. Kissat and commands name them all.
     fn failed_assumptions(&self) -> &[Lit];

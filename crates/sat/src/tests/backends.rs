@@ -26,7 +26,7 @@ fn small_problems_agree_with_brute_force() {
             let allows =
                 |lits: &[Lit]| all_models(&cnf).any(|m| lits.iter().all(|l| l.holds_in(&m)));
             if decide(solver.as_mut(), &assumptions) == Outcome::Sat {
-                let model = model_of(solver.as_ref());
+                let model = solver.model();
                 assert!(cnf.is_satisfied_by(&model), "seed {seed}");
                 assert!(assumptions.iter().all(|&lit| solver.value(lit)), "seed {seed}");
             } else {
@@ -74,7 +74,7 @@ fn long_sessions_agree_with_cadical() {
                 .unwrap()
             {
                 Outcome::Sat => {
-                    assert!(cnf.is_satisfied_by(&model_of(solver.as_ref())), "seed {seed}");
+                    assert!(cnf.is_satisfied_by(&solver.model()), "seed {seed}");
                     assert!(assumptions.iter().all(|&lit| solver.value(lit)), "seed {seed}");
                 }
                 Outcome::Unsat => {
@@ -97,10 +97,10 @@ fn blocking_clauses_enumerate_each_model_once() {
         let mut solver = loaded(&BUILT_IN[seed as usize % 3], &Config::default(), &cnf);
         let mut found = Vec::new();
         while decide(solver.as_mut(), &[]) == Outcome::Sat {
-            let model = model_of(solver.as_ref());
+            let model = solver.model();
             let differs: Vec<Lit> = (0..9).map(|at| Var::from_index(at).lit(!model[at])).collect();
             solver.add_clause(&differs);
-            assert_eq!(model_of(solver.as_ref()), model, "a model outlasts new clauses");
+            assert_eq!(solver.model(), model, "a model outlasts new clauses");
             found.push(model);
         }
         let mut expected: Vec<_> = all_models(&cnf).collect();

@@ -83,3 +83,13 @@ fn a_checkpoint_resumes_wherever_it_was_cut() {
         assert_eq!(fs::read_to_string(&path).unwrap(), text);
     }
 }
+
+#[test]
+fn a_race_agrees_with_one_solver() {
+    for seed in seeds(10) {
+        let cnf = random_3sat(&mut Rng::with_seed(seed), 60, 260);
+        let solution =
+            crate::race(&cnf, &BackendChoice::Auto, &Default::default(), 3, &Budget::default());
+        assert_eq!(solution.unwrap().outcome, solved(&cnf, &BackendChoice::Native).outcome);
+    }
+}

@@ -62,10 +62,6 @@ pub fn decide(solver: &mut dyn Backend, assumptions: &[Lit]) -> Outcome {
     solver.solve(assumptions, None, &Budget::default()).unwrap()
 }
 
-pub fn model_of(solver: &dyn Backend) -> Vec<bool> {
-    (0..solver.var_count()).map(|index| solver.value(Var::from_index(index).positive())).collect()
-}
-
 /// Scales the property tests up when `BACKSOLVE_TEST_ROUNDS` is set, for a long run.
 pub fn seeds(usual: u64) -> std::ops::Range<u64> {
     let factor = std::env::var("BACKSOLVE_TEST_ROUNDS").map_or(1, |text| text.parse().unwrap());

@@ -129,7 +129,7 @@ fn hidden_clauses_give_the_answers_of_visible_ones() {
                 if std::iter::repeat_with(|| solve().unwrap()).find(is_decided)
                     == Some(Outcome::Sat)
                 {
-                    assert!(whole.is_satisfied_by(&model_of(solver.as_ref())), "seed {seed}");
+                    assert!(whole.is_satisfied_by(&solver.model()), "seed {seed}");
                     assert!(assumptions.iter().all(|&lit| solver.value(lit)), "seed {seed}");
                     let is_current = theory.asserted.iter().all(|&lit| solver.value(lit));
                     let is_told = |lit: &Lit| theory.asserted.contains(lit);
