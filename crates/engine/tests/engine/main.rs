@@ -1,3 +1,9 @@
-//! The engine, end to end.
+//! Every layer below the engine against the evaluator, on seeded random terms.
 
+mod brute_force;
+mod circuits;
+mod generator;
+mod goals;
+mod refinement;
+mod scopes;
 mod theories;

@@ -1,0 +1,4 @@
+//! The evaluator against Rust's own integers, and the arena's bookkeeping.
+
+mod arena;
+mod words;
