@@ -79,10 +79,12 @@ impl<'a> Candidate<'a> {
 
     /// What an operator makes of its operands' values, whatever its own bits say.
     pub fn meaning(&mut self, terms: &Terms, term: Term) -> Value {
-        for &operand in terms.operands(term) {
-            self.value(terms, operand);
+        loop {
+            match self.apply(terms, term) {
+                Ok(value) => return value,
+                Err(needed) => needed.into_iter().for_each(|term| _ = self.value(terms, term)),
+            }
         }
-        self.apply(terms, term).expect("the operands have values")
     }
 
     /// A term's value, or the terms whose values must come first.

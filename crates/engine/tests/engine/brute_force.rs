@@ -18,7 +18,10 @@ fn rewriting_keeps_values(make: fn(&mut Terms, u64) -> Generator, count: u64) {
                 let sort = terms.sort(generator.variables[round % generator.variables.len()]);
                 let sort = if round % 2 == 0 { Sort::Bool } else { sort };
                 let term = generator.term(&mut terms, sort, 1 + round as u32 % 4);
-                [term, rewriter.on(&mut terms).rewrite(term, &mut Budget::default().meter()).unwrap()]
+                [
+                    term,
+                    rewriter.on(&mut terms).rewrite(term, &mut Budget::default().meter()).unwrap(),
+                ]
             })
             .collect();
         for model in generator.models(&terms) {
@@ -82,7 +85,9 @@ fn enumeration_lists_each_projection_once() {
         over.push(generator.term(solver.terms_mut(), Sort::BitVec(3), 2));
 
         let models = generator.models(solver.terms());
-        let project = |model| over.iter().map(|&t| Evaluator::new(solver.terms(), model).value(t).clone()).collect();
+        let project = |model| {
+            over.iter().map(|&t| Evaluator::new(solver.terms(), model).value(t).clone()).collect()
+        };
         let mut expected: BTreeSet<Vec<_>> =
             satisfying(solver.terms(), &models, &[formula]).into_iter().map(project).collect();
         let mut enumeration = solver.enumerate(&over, &[]).unwrap();

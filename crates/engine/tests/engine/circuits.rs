@@ -12,8 +12,8 @@ fn assert_circuit_agrees(terms: &mut Terms, term: Term, [x, y]: [Term; 2]) {
     let meter = &mut budget.meter();
     let spelled_out = Rewriter::without_rules().on(terms).rewrite(term, meter).unwrap();
     let mut flattener = Flattener::default();
-    let [xs, ys, outputs] =
-        [x, y, spelled_out].map(|t| flattener.flatten(terms, t, &|_| false, meter).unwrap().to_vec());
+    let [xs, ys, outputs] = [x, y, spelled_out]
+        .map(|t| flattener.flatten(terms, t, &|_| false, meter).unwrap().to_vec());
     for a in values(terms, terms.sort(x)) {
         for b in values(terms, terms.sort(y)) {
             let inputs = xs.iter().zip(a.as_bits().iter()).chain(ys.iter().zip(b.as_bits().iter()));
@@ -23,7 +23,8 @@ fn assert_circuit_agrees(terms: &mut Terms, term: Term, [x, y]: [Term; 2]) {
                 let level = gate.simulate(|w| u64::from(levels[w.index()] != w.is_negated()));
                 levels.push(level & 1 == 1 || set.contains(&wire));
             }
-            let simulated = Bits::from_bools(outputs.iter().map(|w| levels[w.index()] != w.is_negated()));
+            let simulated =
+                Bits::from_bools(outputs.iter().map(|w| levels[w.index()] != w.is_negated()));
 
             let mut model = Model::default();
             model.assign(x, a.clone());
@@ -55,7 +56,8 @@ fn every_operator_agrees_with_the_evaluator_on_all_inputs() {
             }
         }
         let top = Op::Extract { high: width - 1, low: width / 2 };
-        let moves = [top, Op::ZeroExtend(2), Op::SignExtend(2), Op::RotateLeft(2), Op::RotateRight(7)];
+        let moves =
+            [top, Op::ZeroExtend(2), Op::SignExtend(2), Op::RotateLeft(2), Op::RotateRight(7)];
         for op in moves.into_iter().chain([Op::BvNot, Op::BvNeg, Op::BvNegO, Op::Repeat(3)]) {
             let term = terms.make(op, &[x]);
             assert_circuit_agrees(&mut terms, term, [x, bit]);
@@ -67,7 +69,9 @@ fn every_operator_agrees_with_the_evaluator_on_all_inputs() {
 fn a_table_is_a_circuit() {
     let mut terms = Terms::default();
     let [x, y] = [4, 1].map(|width| terms.variable("x", Sort::BitVec(width)));
-    let Ok(Sort::Array(sort)) = terms.array_sort(Sort::BitVec(4), Sort::BitVec(8)) else { panic!() };
+    let Ok(Sort::Array(sort)) = terms.array_sort(Sort::BitVec(4), Sort::BitVec(8)) else {
+        panic!()
+    };
     let default = terms.constant(Bits::new(8, 0x5au8));
     let mut table = terms.make(Op::ConstArray(sort), &[default]);
     for index in [3u32, 9, 2, 15, 3, 0, 8] {

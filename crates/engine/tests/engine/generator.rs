@@ -45,7 +45,8 @@ impl Generator {
         let mut random = Rng::with_seed(seed);
         let shapes: [&[u32]; 5] = [&[3, 3, 1], &[4, 4], &[2, 2, 2, 1, 1], &[6, 2], &[3, 3, 2]];
         let widths = random.choice(shapes).unwrap();
-        let mut variables: Vec<_> = widths.iter().map(|&w| terms.variable("x", Sort::BitVec(w))).collect();
+        let mut variables: Vec<_> =
+            widths.iter().map(|&w| terms.variable("x", Sort::BitVec(w))).collect();
         variables.push(terms.variable("p", Sort::Bool));
         Generator { random, variables, function: None, pool: Vec::new() }
     }
@@ -61,7 +62,8 @@ impl Generator {
             &[nested, flat, bit, bit],
         ];
         let mut random = Rng::with_seed(seed);
-        let variables = random.choice(shapes).unwrap().iter().map(|&s| terms.variable("a", s)).collect();
+        let variables =
+            random.choice(shapes).unwrap().iter().map(|&s| terms.variable("a", s)).collect();
         let function = Some(terms.declare_function("f", &[bit], bit));
         Generator { random, variables, function, pool: Vec::new() }
     }
@@ -70,7 +72,8 @@ impl Generator {
     pub fn models(&self, terms: &Terms) -> Vec<Model> {
         let mut models = vec![Model::default()];
         let mut vary = |values: Vec<Value>, set: &dyn Fn(&mut Model, Value)| {
-            let pairs = models.iter().flat_map(|model| values.iter().map(move |v| (model.clone(), v)));
+            let pairs =
+                models.iter().flat_map(|model| values.iter().map(move |v| (model.clone(), v)));
             let varied = pairs.map(|(mut model, value)| {
                 set(&mut model, value.clone());
                 model
@@ -78,11 +81,17 @@ impl Generator {
             models = varied.collect();
         };
         for &variable in &self.variables {
-            vary(values(terms, terms.sort(variable)), &|model, value| model.assign(variable, value));
+            vary(values(terms, terms.sort(variable)), &|model, value| {
+                model.assign(variable, value)
+            });
         }
         let bits = values(terms, Sort::BitVec(1));
-        for (function, argument) in self.function.iter().flat_map(|&f| bits.iter().map(move |b| (f, b))) {
-            vary(bits.clone(), &|model, value| model.define(function, vec![argument.clone()], value));
+        for (function, argument) in
+            self.function.iter().flat_map(|&f| bits.iter().map(move |b| (f, b)))
+        {
+            vary(bits.clone(), &|model, value| {
+                model.define(function, vec![argument.clone()], value)
+            });
         }
         models
     }
@@ -106,18 +115,22 @@ impl Generator {
     pub fn term(&mut self, terms: &mut Terms, sort: Sort, depth: u32) -> Term {
         let known = if self.random.u8(..3) == 0 { &self.pool } else { &self.variables };
         let known: Vec<Term> = known.iter().copied().filter(|&t| terms.sort(t) == sort).collect();
-        if (depth == 0 || self.random.u8(..5) == 0) && self.random.u8(..4) > 0 && !known.is_empty() {
+        if (depth == 0 || self.random.u8(..5) == 0) && self.random.u8(..4) > 0 && !known.is_empty()
+        {
             return self.random.choice(known).unwrap();
         }
         let (op, sorts) = match sort {
-            Sort::Array(array) if depth == 0 => (Op::ConstArray(array), vec![terms.array_parts(array).1]),
+            Sort::Array(array) if depth == 0 => {
+                (Op::ConstArray(array), vec![terms.array_parts(array).1])
+            }
             _ if depth == 0 || !sort.is_array() && self.random.u8(..16) == 0 => {
                 return terms.constant(self.random.choice(values(terms, sort)).unwrap());
             }
             _ => self.operator(terms, sort),
         };
         let below = depth.saturating_sub(1);
-        let operands: Vec<Term> = sorts.into_iter().map(|sort| self.term(terms, sort, below)).collect();
+        let operands: Vec<Term> =
+            sorts.into_iter().map(|sort| self.term(terms, sort, below)).collect();
         let term = terms.apply(op, &operands).unwrap();
         self.pool.push(term);
         term
@@ -143,9 +156,11 @@ impl Generator {
                 let op = random.choice([Op::And, Op::Or, Op::Xor, Op::Implies]).unwrap();
                 (op, vec![sort; random.usize(2..4)])
             }
-            (Sort::Bool, 6..10) => (Op::Eq, vec![any, any]),
+            (Sort::Bool, 6..=8) => (Op::Eq, vec![any, any]),
             (Sort::Bool, _) => (random.choice(PREDICATES).unwrap(), vec![word, word]),
-            (Sort::BitVec(1), 2..6) if self.function.is_some() => (Op::Apply(self.function.unwrap()), vec![sort]),
+            (Sort::BitVec(1), 2..=6) if self.function.is_some() => {
+                (Op::Apply(self.function.unwrap()), vec![sort])
+            }
             (Sort::BitVec(width), 2 | 3) if width < 8 => {
                 let low = random.u32(..=8 - width).min(random.u32(..3));
                 let whole = Sort::BitVec(low + width + random.u32(..=8 - width - low));
@@ -153,16 +168,24 @@ impl Generator {
             }
             (Sort::BitVec(width @ 2..), 4..7) => {
                 let part = random.u32(1..width);
-                match random.choice([Op::Concat, Op::ZeroExtend(part), Op::SignExtend(part)]).unwrap() {
-                    Op::Concat => (Op::Concat, vec![Sort::BitVec(part), Sort::BitVec(width - part)]),
+                match random
+                    .choice([Op::Concat, Op::ZeroExtend(part), Op::SignExtend(part)])
+                    .unwrap()
+                {
+                    Op::Concat => {
+                        (Op::Concat, vec![Sort::BitVec(part), Sort::BitVec(width - part)])
+                    }
                     extension => (extension, vec![Sort::BitVec(width - part)]),
                 }
             }
             (_, 7 | 8) => {
-                let unary = [Op::BvNot, Op::BvNeg, Op::RotateLeft(random.u32(..9)), Op::RotateRight(1)];
+                let unary =
+                    [Op::BvNot, Op::BvNeg, Op::RotateLeft(random.u32(..9)), Op::RotateRight(1)];
                 (random.choice(unary).unwrap(), vec![sort])
             }
-            (_, 9..12) => (random.choice([Op::BvAdd, Op::BvSub, Op::BvMul]).unwrap(), vec![sort, sort]),
+            (_, 9..=11) => {
+                (random.choice([Op::BvAdd, Op::BvSub, Op::BvMul]).unwrap(), vec![sort, sort])
+            }
             _ => (random.choice(WORD_OPERATORS).unwrap(), vec![sort, sort]),
         }
     }
@@ -170,14 +193,17 @@ impl Generator {
 
 pub fn values(terms: &Terms, sort: Sort) -> Vec<Value> {
     match sort {
-        Sort::BitVec(width) => (0..1u32 << width).map(|value| Bits::new(width, value).into()).collect(),
+        Sort::BitVec(width) => {
+            (0..1u32 << width).map(|value| Bits::new(width, value).into()).collect()
+        }
         Sort::Array(array) => {
             let (index, element) = terms.array_parts(array);
             let mut arrays = vec![Array::constant(index, Value::default_of(terms, element))];
             for index in values(terms, index) {
-                for (mut array, element) in std::mem::take(&mut arrays)
-                    .into_iter()
-                    .flat_map(|array| values(terms, element).into_iter().map(move |e| (array.clone(), e)))
+                for (mut array, element) in
+                    std::mem::take(&mut arrays).into_iter().flat_map(|array| {
+                        values(terms, element).into_iter().map(move |e| (array.clone(), e))
+                    })
                 {
                     array.store(index.clone(), element);
                     arrays.push(array);

@@ -23,7 +23,8 @@ fn soft_constraints_then_an_objective_reach_the_optimum() {
         let answer = solver.check(&[]).unwrap();
         let score = |model: &Model| {
             let mut evaluator = Evaluator::new(solver.terms(), model);
-            let cost: u64 = soft.iter().filter(|soft| !evaluator.holds(soft.0)).map(|soft| soft.1).sum();
+            let cost: u64 =
+                soft.iter().filter(|soft| !evaluator.holds(soft.0)).map(|soft| soft.1).sum();
             let word = evaluator.value(term).as_bits();
             let value = if signed { word.signed() } else { word.unsigned().clone().into() };
             (cost, if maximize { -value } else { value })

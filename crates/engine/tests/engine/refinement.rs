@@ -17,7 +17,9 @@ fn assert(solver: &mut Solver, op: Op, x: Term, y: Term) {
 /// Equation 21 of Märkl's "SMT - Bit Vectors".
 #[test]
 fn contradictory_comparisons_need_no_multiplier() {
-    for (width, flatten) in [(64, Flatten::Incremental), (2048, Flatten::Incremental), (64, Flatten::Auto)] {
+    for (width, flatten) in
+        [(64, Flatten::Incremental), (2048, Flatten::Incremental), (64, Flatten::Auto)]
+    {
         let mut solver = Solver::new(Options { flatten, simplify: false, ..Options::default() });
         let [a, b, c, x, y] = words(&mut solver, width);
         for factors in [[a, b], [b, a]] {
@@ -35,7 +37,8 @@ fn contradictory_comparisons_need_no_multiplier() {
 fn equal_arguments_give_equal_products_without_a_multiplier() {
     let mut solver = Solver::new(Options { simplify: false, ..Options::default() });
     let [a, b, c] = words(&mut solver, 64);
-    let [left, right] = [[a, b], [c, a]].map(|factors| solver.terms_mut().make(Op::BvMul, &factors));
+    let [left, right] =
+        [[a, b], [c, a]].map(|factors| solver.terms_mut().make(Op::BvMul, &factors));
     assert(&mut solver, Op::BvUle, b, c);
     assert(&mut solver, Op::BvUle, c, b);
     assert(&mut solver, Op::Distinct, left, right);

@@ -20,13 +20,17 @@ fn scripts_agree(make: fn(&mut Terms, u64) -> Generator, count: u64) {
                 continue;
             }
             let count = generator.random.usize(..12).saturating_sub(6);
-            let assumptions: Vec<Term> = (0..count).map(|_| generator.formula(solver.terms_mut(), 2)).collect();
+            let assumptions: Vec<Term> =
+                (0..count).map(|_| generator.formula(solver.terms_mut(), 2)).collect();
             let is_sat = |solver: &Solver, assumed: &[Term]| {
-                !satisfying(solver.terms(), &models, &[solver.assertions(), assumed].concat()).is_empty()
+                !satisfying(solver.terms(), &models, &[solver.assertions(), assumed].concat())
+                    .is_empty()
             };
             let answer = solver.check(&assumptions).map_err(|error| error.to_string());
-            let expected = Ok(if is_sat(&solver, &assumptions) { Answer::Sat } else { Answer::Unsat });
-            let problem = || describe(solver.terms(), &[solver.assertions(), &assumptions].concat());
+            let expected =
+                Ok(if is_sat(&solver, &assumptions) { Answer::Sat } else { Answer::Unsat });
+            let problem =
+                || describe(solver.terms(), &[solver.assertions(), &assumptions].concat());
             assert!(answer == expected, "seed {seed}: {answer:?}, not {expected:?}: {}", problem());
             if answer == Ok(Answer::Unsat) && !assumptions.is_empty() {
                 assert_eq!(solver.minimize_core().unwrap(), None);

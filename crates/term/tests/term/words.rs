@@ -53,7 +53,11 @@ macro_rules! agrees_with {
                     (Op::BvSmulO, a.overflowing_mul(b).1.into()),
                     (Op::BvSdivO, (b != 0 && a.overflowing_div(b).1).into()),
                 ] {
-                    assert_eq!(operate(&terms, op, &[&word(x), &word(y)]), expected, "{op:?} {x} {y}");
+                    assert_eq!(
+                        operate(&terms, op, &[&word(x), &word(y)]),
+                        expected,
+                        "{op:?} {x} {y}"
+                    );
                 }
                 for (op, expected) in [
                     (Op::BvNot, word(!x)),
