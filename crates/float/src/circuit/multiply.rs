@@ -1,6 +1,6 @@
 //! Products, quotients, square roots and remainders: the operators of quadratic size.
 
-use backsolve_term::{Op, RoundingMode};
+use backsolve_term::{Float, Op, RoundingMode};
 
 use super::integer::Integer;
 use super::round::Scaled;
@@ -50,24 +50,47 @@ impl<'a> Number<'a> {
     pub fn multiply(self, other: Self, mode: Mode<'a>) -> Self {
         let (x, y) = self.in_fixed_order(other);
         let sign = x.sign ^ y.sign;
-        if let Some((number, _)) = [(x, y), (y, x)].into_iter().find(|(_, unit)| unit.is_unit()) {
-            return number.with_sign(sign);
+        for (number, factor) in [(x, y), (y, x)] {
+            if let Some(exponent) = factor.power_of_two() {
+                return number.with_sign(sign).times_power_of_two(exponent, mode);
+            }
         }
         let (infinite, zero) = (x.is_infinite() | y.is_infinite(), x.is_zero() | y.is_zero());
         x.exact_product(y).round(x.format, mode, sign).unless(x.product_is_nan(y), infinite, zero)
     }
 
-    /// Whether this is the constant 1 or -1.
-    fn is_unit(self) -> bool {
-        let bias = self.format.bias() as u64;
-        self.value()
-            .is_some_and(|value| value.exponent_field() == bias && value.fraction().is_zero())
+    /// The `k` for which this is the normal constant `2^k` or `-2^k`.
+    fn power_of_two(self) -> Option<i64> {
+        let is_power =
+            |value: &Float| value.is_finite() && !value.is_zero() && value.fraction().is_zero();
+        Some(self.value().filter(is_power)?.exponent_field() as i64 - self.format.bias())
+    }
+
+    /// Only subnormal significands move, and by no more than `exponent` places.
+    fn times_power_of_two(self, exponent: i64, mode: Mode<'a>) -> Self {
+        if exponent == 0 {
+            return self;
+        }
+        let (mut exact, bias) = (self.scaled(), self.format.bias());
+        exact.exponent = exact.exponent.plus(exponent);
+        if exponent > 0 {
+            let limit = self.builder().unsigned(exponent.ilog2() + 1, exponent as u64);
+            let (significand, count) = exact.significand.normalize_within(limit);
+            let lowered =
+                (exact.exponent - Integer::unsigned(count)).assume_within(1 - bias, 2 * bias);
+            exact = Scaled { exponent: lowered, significand };
+        }
+        exact.round(self.format, mode, self.sign).unless(
+            self.nan,
+            self.is_infinite(),
+            self.is_zero(),
+        )
     }
 
     pub fn divide(self, divisor: Self, mode: Mode<'a>) -> Self {
         let (x, y) = (self, divisor);
-        if y.is_unit() {
-            return x.with_sign(x.sign ^ y.sign);
+        if let Some(exponent) = y.power_of_two() {
+            return x.with_sign(x.sign ^ y.sign).times_power_of_two(-exponent, mode);
         }
         let nan = x.nan | y.nan | x.is_zero() & y.is_zero() | x.is_infinite() & y.is_infinite();
         let (infinite, zero) = (x.is_infinite() | y.is_zero(), x.is_zero() | y.is_infinite());

@@ -135,12 +135,7 @@ fn before_widening(terms: &Terms, term: Term) -> Term {
         return term;
     };
     match terms.sort(source) {
-        Sort::Float(narrow)
-            if narrow.exponent() <= wide.exponent()
-                && narrow.significand() <= wide.significand() =>
-        {
-            source
-        }
+        Sort::Float(narrow) if narrow.fits_in(wide) => source,
         _ => term,
     }
 }

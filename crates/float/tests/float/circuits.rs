@@ -157,6 +157,26 @@ fn constant_and_repeated_operands_keep_their_meaning() {
 }
 
 #[test]
+fn scaling_by_each_constant_agrees_on_all_inputs() {
+    let mut rng = Rng::with_seed(10);
+    for float in [format(2, 4), format(4, 3)].map(Sort::Float) {
+        let powers =
+            members(float).into_iter().filter(|value| value.as_float().fraction().is_zero());
+        for (factor, op) in
+            powers.flat_map(|one| [(one.clone(), FloatOp::Mul), (one, FloatOp::Div)])
+        {
+            let mut terms = Terms::default();
+            let [mode, x] = [Sort::RoundingMode, float].map(|sort| terms.variable("x", sort));
+            let operands = [mode, x, terms.constant(factor)];
+            let case = Case::new(terms, op, &operands);
+            combinations(&[Sort::RoundingMode, float])
+                .iter()
+                .for_each(|values| case.check(values, &mut rng));
+        }
+    }
+}
+
+#[test]
 fn terms_without_floats_come_back_unchanged() {
     let mut terms = Terms::default();
     let x = terms.variable("x", Sort::BitVec(8));

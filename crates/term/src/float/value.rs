@@ -50,6 +50,11 @@ impl FloatFormat {
         (1 << (self.exponent - 1)) - 1
     }
 
+    /// Whether `other` holds every number of this format.
+    pub fn fits_in(self, other: FloatFormat) -> bool {
+        self.exponent <= other.exponent && self.significand <= other.significand
+    }
+
     /// The number of bits in the interchange encoding.
     pub fn width(self) -> u32 {
         self.exponent() + self.significand()

@@ -1,20 +1,18 @@
-//! What is tried on a query with floats before all of it becomes circuits: a search over the
-//! floats' values, and then the query with its costly operators held back.
+//! Runs the search over floats' values, and turns what it finds into a model or a core.
 
 use backsolve_budget::Budget;
-use backsolve_float::{Abstraction, Outcome, Search};
+use backsolve_float::{Outcome, Search};
 use backsolve_simplify::{Definitions, Substitution};
-use backsolve_term::{Evaluator, Model, Op, Term, TermSet, Value};
+use backsolve_term::{Evaluator, Model, Op, Term, Value};
 
+use crate::Solver;
 use crate::check::Route;
 use crate::job::Job;
 use crate::outcome::Failure;
 use crate::prepare::canonical;
-use crate::{Flatten, Solver};
 
-/// The methods' names, for statistics and for `disabled_methods`.
-const SEARCH: &str = "float-search";
-const REFINEMENT: &str = "float-refinement";
+/// The name in statistics and in `disabled_methods`.
+pub(super) const NAME: &str = "float-search";
 
 /// The search gets a few times what it would cost to build and encode the circuits, up to a limit.
 const STEPS_PER_GATE: u64 = 150;
@@ -29,34 +27,8 @@ const FEW_GATES: u64 = 1500;
 /// The most searches that are spent on making a core smaller.
 const MAX_CORE_SEARCHES: usize = 64;
 
-/// After this many rounds, the operators matter too much to be held back.
-const MAX_REFINEMENTS: usize = 4;
-
 impl Solver {
-    /// Like [`Solver::solve`], with the methods for floats first.
-    pub(crate) fn solve_with_floats(
-        &mut self,
-        assumptions: &[Term],
-        budget: &Budget,
-    ) -> Result<bool, Failure> {
-        let options = self.options();
-        if self.support.floats && options.simplify && self.branching.is_empty() {
-            let is_on = |name: &str| !options.disabled_methods.iter().any(|off| off == name);
-            let is_first = self.statistics().checks == 0;
-            let refines = is_first && is_on(REFINEMENT) && options.flatten == Flatten::Auto;
-            if is_on(SEARCH)
-                && let Some(found) = self.search_floats(assumptions, budget)?
-            {
-                return Ok(found);
-            }
-            if refines && let Some(found) = self.refine_floats(assumptions, budget)? {
-                return Ok(found);
-            }
-        }
-        self.solve(assumptions, Route::Decide, budget)
-    }
-
-    fn search_floats(
+    pub(super) fn search_floats(
         &mut self,
         assumptions: &[Term],
         budget: &Budget,
@@ -89,12 +61,7 @@ impl Solver {
             }
         };
         self.failed_float_searches = 0;
-        Ok(self.decided_by(SEARCH, found))
-    }
-
-    fn decided_by(&mut self, method: &'static str, found: bool) -> Option<bool> {
-        self.workshop.statistics.decided_by = method;
-        Some(found)
+        Ok(self.decided_by(NAME, found))
     }
 
     /// The assumptions less those blocks of them, of halving size, that a short search can spare.
@@ -157,63 +124,6 @@ impl Solver {
             attempt.facts.iter().try_for_each(|&fact| rest.assert(fact))?;
             Ok(rest.solve(&[], Route::Decide, budget)?.then(|| rest.last.model.clone()))
         })
-    }
-
-    /// Solves with unknown functions for the costly operators, and makes exact those that a model
-    /// gets wrong. Gives up once that is most of them, since one whole circuit is then quicker.
-    fn refine_floats(
-        &mut self,
-        assumptions: &[Term],
-        budget: &Budget,
-    ) -> Result<Option<bool>, Failure> {
-        let formulas = [&self.assertions, assumptions].concat();
-        let job = &mut self.workshop.job(budget);
-        let mut abstraction = Abstraction::default();
-        let rewritten = canonical(job, &formulas)?;
-        let weak: Vec<Term> = rewritten.iter().map(|&f| abstraction.weaken(job.terms, f)).collect();
-        let (asserted, assumed) = weak.split_at(self.assertions.len());
-        let deferred = abstraction.deferred();
-        let verdict = self.apart(|inner| {
-            let mut news = [asserted, &abstraction.take_lemmas()].concat();
-            assumed.iter().try_for_each(|&formula| inner.admit(formula))?;
-            for _ in 0..MAX_REFINEMENTS {
-                if 2 * abstraction.deferred() <= deferred {
-                    break;
-                }
-                news.iter().try_for_each(|&formula| inner.assert(formula))?;
-                if !inner.solve(assumed, Route::Decide, budget)? {
-                    return Ok(Some(Err(std::mem::take(&mut inner.core))));
-                } else if formulas.iter().all(|&formula| inner.holds(formula)) {
-                    return Ok(Some(Ok(inner.last.model.clone())));
-                }
-                inner.workshop.statistics.refinements += 1;
-                news = abstraction.refine(&mut inner.workshop.terms, &inner.last.model);
-            }
-            Ok(None)
-        })?;
-        match &verdict {
-            None => return Ok(None),
-            Some(Ok(model)) => self.accept_model(model.clone(), &formulas)?,
-            Some(Err(core)) => {
-                let core = TermSet::from_iter(core.iter().copied());
-                let used =
-                    assumptions.iter().zip(assumed).filter(|(_, weak)| core.contains(**weak));
-                self.core = used.map(|(&assumption, _)| assumption).collect();
-            }
-        }
-        Ok(self.decided_by(REFINEMENT, matches!(verdict, Some(Ok(_)))))
-    }
-
-    /// Lends the arena and the settings to a solver without assertions.
-    fn apart<T>(
-        &mut self,
-        work: impl FnOnce(&mut Solver) -> Result<T, Failure>,
-    ) -> Result<T, Failure> {
-        let mut inner = Solver::new(self.options().clone());
-        std::mem::swap(&mut self.workshop, &mut inner.workshop);
-        let result = work(&mut inner);
-        std::mem::swap(&mut self.workshop, &mut inner.workshop);
-        result
     }
 }
 
