@@ -75,7 +75,7 @@ pub(crate) fn find_functions<'a>(
         }
     }
     finder.settle()?;
-    for pointer in image.code_pointers().collect::<BTreeSet<u64>>() {
+    for pointer in image.code_pointers().map(|found| found.1).collect::<BTreeSet<u64>>() {
         if finder.end_of_claim(pointer).is_none() && finder.looks_like_code(pointer) {
             finder.add_function(pointer);
             finder.settle()?;

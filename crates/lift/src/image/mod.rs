@@ -195,15 +195,15 @@ impl Image {
         Some(u64::from_le_bytes(value))
     }
 
-    /// The words outside the code that hold a code address.
-    pub(crate) fn code_pointers(&self) -> impl Iterator<Item = u64> {
+    /// The words outside the code that hold a code address, each with that address.
+    pub fn code_pointers(&self) -> impl Iterator<Item = (u64, u64)> {
         let word = self.convention.word();
         let span = |(&start, segment): (&u64, &Segment)| start..start + segment.bytes.len() as u64;
         let words = self.segments.iter().flat_map(move |found| span(found).step_by(word.into()));
         // The tables of a position-independent file are full of small numbers that look like code.
         let may_point = |&at: &u64| !self.position_independent || self.is_writable(at);
         let values = words.filter(may_point).filter(|&at| !self.is_code(at));
-        values.filter_map(move |at| self.read(at, word)).filter(|&value| self.is_code(value))
+        values.filter_map(move |at| Some((at, self.read(at, word)?))).filter(|found| self.is_code(found.1))
     }
 
     /// The address in a word of a global offset table, if it lies in this binary.
