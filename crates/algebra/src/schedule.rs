@@ -53,6 +53,7 @@ struct Entry {
 pub struct Schedule {
     facts: Vec<Term>,
     has_changed: bool,
+    last_helper: &'static str,
     restarts: usize,
     settings: Settings,
     random: fastrand::Rng,
@@ -78,6 +79,7 @@ impl Schedule {
         Schedule {
             facts,
             has_changed: false,
+            last_helper: "xor",
             restarts: 0,
             settings,
             random,
@@ -95,6 +97,11 @@ impl Schedule {
     /// not be canonical.
     pub fn take_easier_facts(&mut self) -> Option<Vec<Term>> {
         std::mem::take(&mut self.has_changed).then(|| self.facts.clone())
+    }
+
+    /// The method that last made the facts easier.
+    pub fn last_helper(&self) -> &'static str {
+        self.last_helper
     }
 
     fn start(&mut self, terms: &Terms, budget: &Budget, share: u64) -> Result<(), Stop> {
@@ -201,6 +208,7 @@ impl Schedule {
         let mut next = 0;
         while let (Some(problem), Some(entry)) = (&mut self.problem, self.entries.get_mut(next)) {
             let (method, steps) = (entry.name, share(entry, problem));
+            let had_new_equations = problem.has_new_equations;
             let context = &mut Context { terms, problem, random: &mut self.random };
             let finding = match steps {
                 0 => None,
@@ -208,6 +216,9 @@ impl Schedule {
                 _ => unless_incomplete(entry.method.run(context, &mut Effort::new(budget, steps)))?,
             };
             entry.last = entry.last.max(steps);
+            if problem.has_new_equations && !had_new_equations {
+                self.last_helper = method;
+            }
             match finding {
                 None => next += 1,
                 Some(Finding::Sat(inputs)) => {
@@ -220,7 +231,7 @@ impl Schedule {
                     if facts != [Term::FALSE] && self.restarts < MOST_RESTARTS =>
                 {
                     (self.facts, self.has_changed, next) = (facts, true, 0);
-                    self.restarts += 1;
+                    (self.restarts, self.last_helper) = (self.restarts + 1, method);
                     self.start(terms, budget, GRAPH_SHARE)?;
                     if self.facts.is_empty() && self.over.is_none() {
                         return Ok(Some(Decision { model: Some(Model::default()), method }));

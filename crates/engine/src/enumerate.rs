@@ -8,6 +8,7 @@ use backsolve_budget::Budget;
 use backsolve_sat::Lit;
 use backsolve_term::{Op, Sort, Term};
 
+use crate::algebra::Lister;
 use crate::job::Job;
 use crate::outcome::{Failure, Verdict, answer};
 use crate::prepare::Preparation;
@@ -44,6 +45,7 @@ struct Space {
     bits: Vec<Lit>,
     others: Vec<Term>,
     cubes: Vec<Cube>,
+    lister: Lister,
 }
 
 impl Solver {
@@ -84,7 +86,10 @@ impl Solver {
             Some(space) => space,
             none => none.insert(Space::new(job, Preparation::new(&self.support), formulas, over)?),
         };
-        let Some(mut model) = space.next(job)? else { return Ok(false) };
+        let mut lister = std::mem::take(&mut space.lister);
+        let found = lister.next(job, |job, conflicts| space.next(job, conflicts));
+        space.lister = lister;
+        let Some(mut model) = found? else { return Ok(false) };
         space.preparation.lift_model(job.terms, &mut model);
         self.accept_model(model, formulas)?;
         Ok(true)
@@ -101,6 +106,7 @@ impl Space {
         preparation.catch_up(job, formulas, std::iter::empty())?;
         let (over, conditions) = preparation.express(job, over)?;
         let mut roots = [preparation.facts().0, &conditions].concat();
+        let lister = Lister::new(job, &mut roots, &over)?;
         let mut search = Search::new(job.options, preparation.has_theories())?;
         search.require(job, &roots)?;
         let (flat, others): (Vec<Term>, Vec<Term>) = over
@@ -111,10 +117,14 @@ impl Space {
             bits.extend(search.literals(job, term)?);
         }
         roots.extend(flat);
-        Ok(Space { preparation, search, roots, bits, others, cubes: vec![Cube::default()] })
+        Ok(Space { preparation, search, roots, bits, others, cubes: vec![Cube::default()], lister })
     }
 
-    fn next(&mut self, job: &mut Job) -> Result<Option<backsolve_term::Model>, Failure> {
+    fn next(
+        &mut self,
+        job: &mut Job,
+        conflict_limit: Option<u64>,
+    ) -> Result<Option<backsolve_term::Model>, Failure> {
         while let Some(cube) = self.cubes.last_mut() {
             let guard = *cube.guard.get_or_insert_with(|| {
                 let guard = self.search.fresh_literal();
@@ -122,7 +132,8 @@ impl Space {
                 guard
             });
             let assumptions = [&cube.literals[..], &[guard]].concat();
-            let Verdict::Sat(model) = self.search.refine(job, &self.roots, &assumptions, None)?
+            let Verdict::Sat(model) =
+                self.search.refine(job, &self.roots, &assumptions, conflict_limit)?
             else {
                 self.search.add_clause(&[!guard]);
                 self.cubes.pop();

@@ -4,6 +4,7 @@
 use backsolve_budget::Stop;
 use backsolve_term::{Evaluator, Model, Term};
 
+use crate::algebra::LaterQueries;
 use crate::groups::{self, Group};
 use crate::job::Job;
 use crate::outcome::{Failure, Verdict};
@@ -35,6 +36,7 @@ pub(crate) struct Incremental {
     /// Assignments so far to variables that the query of the moment did not need.
     waste: u64,
     has_solved: bool,
+    later_queries: LaterQueries,
 }
 
 impl Incremental {
@@ -62,20 +64,40 @@ impl Incremental {
 
         let mut evaluator = Evaluator::new(job.terms, last);
         groups.retain(|group| !group.members.iter().all(|&at| evaluator.holds(query.formulas[at])));
+        let mut changes = Model::default();
+        let Query { formulas, theories, .. } = query;
+        match self.later_queries.settle(job, formulas, *theories, &mut groups, &mut changes)? {
+            Some(refuted) => return Ok(query.verdict(job, &[refuted], None)),
+            None if groups.is_empty() => return Ok(Verdict::Sat(changes)),
+            None => {}
+        }
+        let mut verdict = self.decide_groups(job, query, &groups)?;
+        if let Verdict::Sat(others) = &mut verdict {
+            others.overlay(changes);
+        }
+        Ok(verdict)
+    }
+
+    fn decide_groups(
+        &mut self,
+        job: &mut Job,
+        query: &Query,
+        groups: &[Group],
+    ) -> Result<Verdict, Failure> {
         let size: u64 = groups.iter().map(|group| group.size).sum();
         self.drop_search_if_bloated(size);
-        match self.search_groups(job, query, &groups, Some(EASY_CONFLICTS)) {
+        match self.search_groups(job, query, groups, Some(EASY_CONFLICTS)) {
             Err(Failure::Stop(Stop::Incomplete)) => {}
             easy => return easy,
         }
         let open: Vec<Term> =
             groups.iter().flat_map(|group| group.formulas(&query.formulas)).collect();
         let whole = Whole::new(job, &open, query.theories)?;
-        if whole.size() <= size / 2 {
+        if whole.size() <= size / 2 || whole.suits_algebra(job)? {
             let found = whole.solve(job)?;
-            return Ok(query.verdict(job, &groups, found));
+            return Ok(query.verdict(job, groups, found));
         }
-        self.search_groups(job, query, &groups, None)
+        self.search_groups(job, query, groups, None)
     }
 
     /// Decides a query by the lasting search alone: for many calls that differ only in their

@@ -18,6 +18,7 @@
 //! # Ok::<(), backsolve_engine::Error>(())
 //! ```
 
+mod algebra;
 mod check;
 mod cores;
 mod enumerate;
@@ -38,6 +39,7 @@ mod search;
 mod solver;
 mod whole;
 
+pub use backsolve_algebra::METHODS;
 pub use backsolve_budget::{Interrupt, Stop};
 pub use backsolve_sat::{BackendChoice, TheoryMode};
 pub use enumerate::Enumeration;

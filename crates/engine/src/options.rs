@@ -55,7 +55,10 @@ pub struct Options {
     /// After each `unsat`, a DRAT proof goes here, and the clauses that it refutes beside it.
     pub proof: Option<PathBuf>,
     /// The word-level methods to leave out, by name.
+    /// The word-level methods to leave out, from [`METHODS`](crate::METHODS).
     pub disabled_methods: Vec<String>,
+    /// Decide by trying inputs alone, in place of any search.
+    pub simulate: bool,
 }
 
 impl Default for Options {
@@ -72,6 +75,7 @@ impl Default for Options {
             lookahead: false,
             proof: None,
             disabled_methods: Vec::new(),
+            simulate: false,
         }
     }
 }

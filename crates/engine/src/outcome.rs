@@ -38,6 +38,8 @@ pub struct Statistics {
     pub checks: u64,
     /// Their time.
     pub seconds: f64,
+    /// The part of it that went to the algebraic methods and the simulator.
+    pub method_seconds: f64,
     /// What decided the last one.
     pub decided_by: &'static str,
     /// Checks that the previous model satisfied.

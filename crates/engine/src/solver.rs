@@ -239,11 +239,10 @@ impl Solver {
         &self.core
     }
 
-    /// A term with the same meaning in every model, in canonical form.
+    /// A term with the same meaning in every model, as short as can be found.
     pub fn simplify(&mut self, term: Term) -> Term {
         let budget = self.start_budget();
-        let mut rewriter = Rewriter::default();
-        rewriter.on(self.terms_mut()).rewrite(term, &mut budget.meter()).unwrap_or(term)
+        backsolve_algebra::deobfuscate(self.terms_mut(), term, &budget)
     }
 
     /// Whether the arena has grown enough, since the last collection, to pay for another.

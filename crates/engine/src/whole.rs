@@ -4,11 +4,11 @@
 use backsolve_simplify::{Definitions, simplify_whole};
 use backsolve_term::{Model, Term};
 
+use crate::algebra;
 use crate::groups::{self, Group};
 use crate::job::Job;
-use crate::outcome::{Failure, Verdict};
+use crate::outcome::Failure;
 use crate::prepare::canonical;
-use crate::search::Search;
 
 /// A simplified problem, in independent groups.
 pub(crate) struct Whole {
@@ -16,6 +16,8 @@ pub(crate) struct Whole {
     groups: Vec<Group>,
     way_back: Vec<Definitions>,
     theories: bool,
+    /// How often the algebraic methods may still hand back easier facts.
+    pub regroupings: u32,
 }
 
 impl Whole {
@@ -27,12 +29,18 @@ impl Whole {
             (facts.to_vec(), Vec::new())
         };
         let groups = groups::split(job.terms, &facts);
-        Ok(Whole { facts, groups, way_back, theories })
+        Ok(Whole { facts, groups, way_back, theories, regroupings: algebra::REGROUPINGS })
     }
 
     /// Roughly how many gates are left.
     pub fn size(&self) -> u64 {
         self.groups.iter().map(|group| group.size).sum()
+    }
+
+    /// Whether the algebraic methods would get further with the largest group than a search.
+    pub fn suits_algebra(&self, job: &mut Job) -> Result<bool, Failure> {
+        let Some(largest) = self.groups.last() else { return Ok(false) };
+        Ok(algebra::may_help(job, &largest.formulas(&self.facts), self.theories)?)
     }
 
     /// A model of the facts that [`Whole::new`] was given, if they have one.
@@ -60,11 +68,6 @@ impl Whole {
             let breakers = backsolve_theory::break_symmetries(job.terms, &facts, job.budget);
             facts.extend(canonical(job, &breakers)?);
         }
-        let mut search = Search::new(job.options, self.theories)?;
-        search.require(job, &facts)?;
-        Ok(match search.solve(job, &facts, &[], None)? {
-            Verdict::Sat(model) => Some(model),
-            Verdict::Unsat(_) => None,
-        })
+        algebra::solve(job, facts, self.theories, self.regroupings)
     }
 }

@@ -102,7 +102,8 @@ impl Echelon {
         let step = last.map_or(0, |column| self.step(column));
         values[end] = 1u128.unbounded_shl(step);
         (0..end).rev().for_each(|column| values[column] = self.residue(column, &values));
-        let exact = |column: usize| if column == end { power_of_two(step) } else { values[column].into() };
+        let exact =
+            |column: usize| if column == end { power_of_two(step) } else { values[column].into() };
         (0..count).map(exact).collect()
     }
 }

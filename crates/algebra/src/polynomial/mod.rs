@@ -21,16 +21,23 @@ use crate::problem::Problem;
 
 /// An equality is worth an attempt at a proof in bits if it holds on this many random inputs.
 const SAMPLES: usize = 6;
+const DEOBFUSCATOR_SHARE: u64 = 2000 * MILLISECOND;
 
 /// A term that equals `term` and is no larger. Mixed Boolean-arithmetic gets its short form.
 pub fn deobfuscate(terms: &mut Terms, term: Term, budget: &Budget) -> Term {
-    let effort = &mut Effort::new(budget, 2000 * MILLISECOND);
-    let size = |terms: &Terms, term| terms.post_order(&[term]).len();
-    match Normaliser::default().shorten(terms, term, effort) {
-        // Sizes were counted as trees, so a term with much sharing may have grown.
-        Ok(short) if size(terms, short) <= 2 * size(terms, term) => short,
-        _ => term,
-    }
+    let shorten = |terms: &mut Terms, term| {
+        let effort = &mut Effort::new(budget, DEOBFUSCATOR_SHARE);
+        Normaliser::default().shorten(terms, term, effort).unwrap_or(term)
+    };
+    // The rewriter knows more rules, but it cuts words up at masks and spells `or` out.
+    let short = shorten(terms, term);
+    let rewritten =
+        Rewriter::default().on(terms).rewrite(short, &mut budget.meter()).unwrap_or(short);
+    let forms = [rewritten, shorten(terms, rewritten), short, term];
+    let size = |&form: &Term| {
+        terms.post_order(&[form]).iter().map(|&part| terms.operands(part).len() + 1).sum::<usize>()
+    };
+    forms.into_iter().min_by_key(size).unwrap_or(term)
 }
 
 #[derive(Debug, Default)]

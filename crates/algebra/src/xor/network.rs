@@ -319,7 +319,8 @@ impl Network {
             && graph.constant(node.operands[port]).is_none()
         {
             let constant = constant_word(&word.low(port));
-            let forms = |at: usize| if at == port { &*constant } else { &*self.bits[node.operands[at]] };
+            let forms =
+                |at: usize| if at == port { &*constant } else { &*self.bits[node.operands[at]] };
             let low = low_bits(node, &Vec::from_iter(ports.map(forms)));
             equations.extend(low.iter().zip(&self.bits[id]).map(|(a, b)| a ^ b));
             effort.spend(constant.len())?;

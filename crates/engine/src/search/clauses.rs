@@ -178,6 +178,13 @@ impl Clauses {
         self.theories.as_deref_mut()
     }
 
+    pub fn pause_when_hard(&mut self) -> bool {
+        match &mut self.gatework.target {
+            Target::Plain(backend) => backend.pause_when_hard(),
+            _ => false,
+        }
+    }
+
     pub fn inner_formulas(&self) -> &[Term] {
         &self.gatework.inner_formulas
     }

@@ -71,6 +71,11 @@ impl Search {
         self.clauses.backend().conflicts()
     }
 
+    /// As [`Backend::pause_when_hard`](backsolve_sat::Backend::pause_when_hard).
+    pub fn pause_when_hard(&mut self) -> bool {
+        self.clauses.pause_when_hard()
+    }
+
     /// Requires formulas, for good.
     pub fn require(&mut self, job: &Job, formulas: &[Term]) -> Result<(), Stop> {
         let meter = &mut job.budget.meter();

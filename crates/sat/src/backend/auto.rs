@@ -26,6 +26,7 @@ pub struct Auto {
     /// Where the native core's effort ends, for a query that is under way.
     tick_limit: Option<u64>,
     earlier_conflicts: u64,
+    pauses_when_hard: bool,
 }
 
 impl Auto {
@@ -38,6 +39,7 @@ impl Auto {
             has_answered: false,
             tick_limit: None,
             earlier_conflicts: 0,
+            pauses_when_hard: false,
         })
     }
 
@@ -133,7 +135,7 @@ impl Backend for Auto {
                     self.has_answered = true;
                     return Ok(outcome);
                 }
-                if native.ticks() <= tick_limit {
+                if native.ticks() <= tick_limit || std::mem::take(&mut self.pauses_when_hard) {
                     self.tick_limit = Some(tick_limit);
                     return Ok(outcome);
                 }
@@ -161,6 +163,11 @@ impl Backend for Auto {
 
     fn conflicts(&self) -> u64 {
         self.earlier_conflicts + self.current().conflicts()
+    }
+
+    fn pause_when_hard(&mut self) -> bool {
+        self.pauses_when_hard = true;
+        true
     }
 
     fn suggest_phase(&mut self, lit: Lit) {

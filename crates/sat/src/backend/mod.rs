@@ -60,6 +60,12 @@ pub trait Backend: ClauseSink + Send {
     /// The conflicts of all solves so far, where the solver tells.
     fn conflicts(&self) -> u64;
 
+    /// Asks for one `Unknown(Stop::Incomplete)` when a query first proves hard, before any costly
+    /// work on it; the next solve goes on. False if this solver cannot tell.
+    fn pause_when_hard(&mut self) -> bool {
+        false
+    }
+
     /// Suggests trying `lit` before its negation. Kissat and commands ignore it.
     fn suggest_phase(&mut self, _lit: Lit) {}
 }
