@@ -60,6 +60,59 @@ impl Speller<'_> {
         if word.len() > LONGEST {
             return Ok(None);
         }
+        let sum = self.as_sum(terms, word, limit, effort)?;
+        Ok(self.factored(terms, word, sum.map_or(limit, |sum| sum.size), effort)?.or(sum))
+    }
+
+    /// Takes the commonest factor out of the products that have it.
+    fn factored(
+        &self,
+        terms: &mut Terms,
+        word: &Polynomial,
+        limit: f64,
+        effort: &mut Effort,
+    ) -> Result<Option<Sized>, Stop> {
+        let products = word.summands.iter().filter(|(monomial, _)| monomial.len() > 1);
+        let uses = |factor: &u32| {
+            word.summands.iter().filter(|(monomial, _)| monomial.contains(factor)).count()
+        };
+        let commonest =
+            products.flat_map(|(monomial, _)| monomial.iter().copied()).max_by_key(uses);
+        let Some(factor) = commonest.filter(|factor| uses(factor) > 1) else { return Ok(None) };
+        effort.spend(word.len().pow(2) * word.degree())?;
+        let (mut inside, outside): (Vec<_>, Vec<_>) =
+            word.scaled(1).partition(|(monomial, _)| monomial.contains(&factor));
+        for (monomial, _) in &mut inside {
+            monomial.remove(monomial.partition_point(|&other| other < factor));
+        }
+        let parts = [Polynomial::unknown(word.width, factor).summands, inside, outside];
+        let mut whole: Option<Sized> = None;
+        for (part, op) in parts
+            .into_iter()
+            .zip([Op::BvMul, Op::BvMul, Op::BvAdd])
+            .filter(|(part, _)| !part.is_empty())
+        {
+            let room = limit - whole.map_or(0.0, |whole| whole.size + 1.0);
+            let Some(part) =
+                self.shorter(terms, &Polynomial::new(word.width, part), room, effort)?
+            else {
+                return Ok(None);
+            };
+            whole = Some(whole.map_or(part, |whole| Sized {
+                term: terms.make(op, &[whole.term, part.term]),
+                size: whole.size + 1.0 + part.size,
+            }));
+        }
+        Ok(whole)
+    }
+
+    fn as_sum(
+        &self,
+        terms: &mut Terms,
+        word: &Polynomial,
+        limit: f64,
+        effort: &mut Effort,
+    ) -> Result<Option<Sized>, Stop> {
         let width = word.width;
         let (rest, alone) = self.take_out_definitions(word, effort)?;
         let mut linear = self.basis.linear_part(&rest).plus(1, &alone);
