@@ -167,7 +167,7 @@ impl<W: Write> Session<W> {
             Command::Get(Query::Objectives) => self.get_objectives()?,
             Command::Get(Query::SoftConflicts) => self.get_soft_conflicts()?,
             Command::GetOption(keyword) => self.get_option(keyword),
-            Command::GetInfo(keyword) => self.get_info(keyword)?,
+            Command::GetInfo(keyword) => self.get_info(keyword),
             Command::Echo(text) => text.content().into(),
             Command::SetOption { keyword, value } if !self.set_option(keyword, value)? => {
                 "unsupported".into()

@@ -2,8 +2,8 @@
 
 use std::io::Write;
 
-use backsolve_engine::{Answer, Goal};
-use backsolve_term::{FunctionValue, Term, Value};
+use backsolve_engine::{Answer, Direction, Goal, NoOptimum, Objective};
+use backsolve_term::{FunctionValue, Sort, Term, Value};
 
 use super::assertions::{Labelled, Role};
 use super::{COMMAND, Session, list};
@@ -134,13 +134,7 @@ impl<W: Write> Session<W> {
         for goal in self.solver.goals().to_vec() {
             items.push(match goal {
                 Goal::Objective(objective) => {
-                    let value = match self.value(objective.term)? {
-                        Value::Bits(word) if objective.signed && word.sign() => {
-                            format!("(- {})", -word.signed())
-                        }
-                        Value::Bits(word) => word.unsigned().to_string(),
-                        _ => self.eval(objective.term)?,
-                    };
+                    let value = self.optimum(&objective)?;
                     format!("({} {value})", labels.next().expect("a label for each objective"))
                 }
                 Goal::Soft { group, constraints } => {
@@ -155,5 +149,23 @@ impl<W: Write> Session<W> {
             });
         }
         Ok(list(items))
+    }
+
+    fn optimum(&mut self, objective: &Objective) -> Parsed<String> {
+        let is_least = objective.direction == Direction::Minimize;
+        Ok(match self.solver.no_optimum(objective) {
+            Some(NoOptimum::Unbounded) => if is_least { "(- oo)" } else { "oo" }.into(),
+            Some(NoOptimum::Approached(limit)) => {
+                let limit = self.printer().value(&limit.clone().into(), Sort::Real).take();
+                format!("({} {limit} epsilon)", if is_least { '+' } else { '-' })
+            }
+            None => match self.value(objective.term)? {
+                Value::Bits(word) if objective.signed && word.sign() => {
+                    format!("(- {})", -word.signed())
+                }
+                Value::Bits(word) => word.unsigned().to_string(),
+                _ => self.eval(objective.term)?,
+            },
+        })
     }
 }

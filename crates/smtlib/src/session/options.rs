@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use backsolve_engine::Answer;
 
-use super::{COMMAND, Channel, Session, Settings, list};
+use super::{Channel, Session, Settings, list};
 use crate::error::{Fault, Parsed};
 use crate::print;
 use crate::read::{Kind, Token};
@@ -147,21 +147,22 @@ impl<W: Write> Session<W> {
         }
     }
 
-    pub(super) fn get_info(&self, keyword: Token) -> Parsed<String> {
+    pub(super) fn get_info(&self, keyword: Token) -> String {
         let value = match keyword.text {
             b":name" => print::string("Backsolve"),
             b":version" => print::string(env!("CARGO_PKG_VERSION")),
             b":authors" => print::string("The Backsolve contributors"),
             b":error-behavior" => "continued-execution".into(),
             b":assertion-stack-levels" => self.solver.depth().to_string(),
-            b":all-statistics" => return Ok(self.statistics()),
+            b":all-statistics" => return self.statistics(),
             b":reason-unknown" => match self.last_check.as_ref().map(|check| check.answer) {
                 Some(Answer::Unknown(reason)) => reason.to_string(),
-                _ => return Err(Fault::new(COMMAND, "the last check did not answer unknown")),
+                // As in Z3, since some clients ask after every check.
+                _ => print::string(""),
             },
-            _ => return Ok("unsupported".into()),
+            _ => return "unsupported".into(),
         };
-        Ok(format!("({} {value})", keyword.content()))
+        format!("({} {value})", keyword.content())
     }
 
     fn statistics(&self) -> String {
