@@ -116,6 +116,13 @@ pub struct SolveArguments {
     /// Branch by Jeroslow-Wang weights, with failed-literal look-ahead
     #[arg(long, help_heading = "Search")]
     pub lookahead: bool,
+    /// Leave out these algebraic methods
+    #[arg(long, value_name = "METHODS", value_delimiter = ',', help_heading = "Search")]
+    #[arg(value_parser = backsolve_engine::METHODS)]
+    pub disable: Vec<String>,
+    /// Decide by trying inputs on the vector units, in place of any search
+    #[arg(long, help_heading = "Search")]
+    pub simulate: bool,
 }
 
 impl SolveArguments {
@@ -130,6 +137,8 @@ impl SolveArguments {
             sat: self.sat.clone(),
             theory_mode: self.theory_mode,
             lookahead: self.lookahead,
+            disabled_methods: self.disable.clone(),
+            simulate: self.simulate,
             ..Options::default()
         }
     }
