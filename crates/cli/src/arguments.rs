@@ -8,6 +8,7 @@ use backsolve_sat::{BackendChoice, TheoryMode};
 use clap::{Args, Parser, Subcommand, ValueHint};
 
 use crate::cnf::{CnfArguments, ModelArguments};
+use crate::dimacs::CubeArguments;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -94,6 +95,9 @@ pub struct SolveArguments {
     /// Print statistics on standard error, as one JSON object
     #[arg(long, help_heading = "Output")]
     pub stats: bool,
+    /// After `unsat`, write a DRAT proof. For a script, the clauses that it refutes go to FILE.cnf
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = "Output")]
+    pub proof: Option<PathBuf>,
 
     /// Vary the search; equal seeds give equal runs
     #[arg(long, value_name = "N", default_value_t = 0, help_heading = "Search")]
@@ -123,6 +127,9 @@ pub struct SolveArguments {
     /// Decide by trying inputs on the vector units, in place of any search
     #[arg(long, help_heading = "Search")]
     pub simulate: bool,
+
+    #[command(flatten)]
+    pub cubes: CubeArguments,
 }
 
 impl SolveArguments {
@@ -139,6 +146,7 @@ impl SolveArguments {
             lookahead: self.lookahead,
             disabled_methods: self.disable.clone(),
             simulate: self.simulate,
+            proof: self.proof.clone(),
             ..Options::default()
         }
     }

@@ -4,6 +4,7 @@
 
 mod arguments;
 mod cnf;
+mod dimacs;
 mod failure;
 mod foreign_flags;
 pub mod input;

@@ -10,7 +10,7 @@ use backsolve_smtlib::{AllModels, Session, Settings};
 use crate::arguments::SolveArguments;
 use crate::failure::{Failure, warn};
 use crate::input::Input;
-use crate::signals;
+use crate::{dimacs, signals};
 
 pub fn run(arguments: &SolveArguments) -> Result<u8, Failure> {
     let started = Instant::now();
@@ -18,11 +18,17 @@ pub fn run(arguments: &SolveArguments) -> Result<u8, Failure> {
     if path == "-" && io::stdin().is_terminal() {
         warn("reading commands from the terminal; Ctrl-D ends, and --help shows other uses");
     }
+    if let Some(proof) = &arguments.proof {
+        dimacs::protect_input(path, proof)?;
+    }
     let mut input = Input::open(path).map_err(Failure::unopened)?;
     match input.first_byte()? {
         Some(b'c' | b'p' | b'x' | b'b' | b'-' | b'0'..=b'9') => {
-            Err(Failure::failed("DIMACS input is not supported"))
+            dimacs::run(input, arguments, started)
         }
+        _ if arguments.cubes.are_given() => Err(Failure::usage(
+            "cube and conquer takes DIMACS, which `backsolve cnf` makes from a script",
+        )),
         _ => run_script(input, path == "-", arguments, started),
     }
 }
