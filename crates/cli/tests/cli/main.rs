@@ -1,6 +1,7 @@
 //! The `backsolve` command, run as users and their tools run it.
 
 mod clients;
+mod dimacs;
 mod files;
 mod flattening;
 #[cfg(unix)]
