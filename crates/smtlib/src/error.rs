@@ -16,7 +16,9 @@ impl Position {
 
     /// Where `text` ends, if it starts here.
     pub(crate) fn after(self, text: &[u8]) -> Position {
-        let lines = text.iter().filter(|&&byte| byte == b'\n').count();
+        // Counts that fit a byte let the compiler use vector instructions.
+        let count = |chunk: &[u8]| chunk.iter().map(|&byte| u8::from(byte == b'\n')).sum::<u8>();
+        let lines: usize = text.chunks(128).map(|chunk| usize::from(count(chunk))).sum();
         let last_line = text.rsplit(|&byte| byte == b'\n').next().unwrap_or(text);
         let characters = last_line.iter().filter(|&&byte| byte & 0xc0 != 0x80).count();
         let first_column = if lines == 0 { self.column } else { 1 };

@@ -49,7 +49,10 @@ impl<'t> Token<'t> {
     pub fn shown(&self) -> String {
         let text = decode(&self.text[..self.text.len().min(400)]);
         let mut characters = text.chars();
-        let start: String = characters.by_ref().take(80).collect();
+        let visible = |letter: char| {
+            if letter.is_control() { letter.escape_default().to_string() } else { letter.into() }
+        };
+        let start: String = characters.by_ref().take(80).map(visible).collect();
         format!("`{start}{}`", if characters.next().is_some() { "..." } else { "" })
     }
 

@@ -6,7 +6,7 @@ use backsolve_engine::{Direction, Objective};
 use backsolve_term::{Op, Sort, Term};
 
 use super::options::ScriptOptions;
-use super::{COMMAND, Session, list};
+use super::{COMMAND, Channel, Session, list};
 use crate::error::{At, Fault, Parsed};
 use crate::print;
 use crate::read::{Command, Token, Written, one_line};
@@ -100,6 +100,7 @@ impl<W: Write> Session<W> {
             Command::Reset => {
                 self.solver = self.settings.solver();
                 (self.environment, self.assertions) = Default::default();
+                self.channel = Channel::Output;
                 // As in Z3: a client that waits for `success` would otherwise hang.
                 let print_success = self.options.print_success;
                 self.options = ScriptOptions::new(&self.settings);

@@ -156,7 +156,7 @@ impl<W: Write> Session<W> {
             Command::GetValue(terms) => self.get_value(&terms)?,
             Command::Eval(term) => self.eval(term)?,
             Command::Simplify(term) => {
-                let simpler = self.solver.simplify(term);
+                let simpler = self.solve(|solver| Ok(solver.simplify(term)))?;
                 self.printer().term(simpler).take()
             }
             Command::Get(Query::Model) => self.get_model()?,
