@@ -21,10 +21,7 @@ impl Solver {
         let options = self.options();
         if self.support.floats && options.simplify && self.branching.is_empty() {
             let is_on = |name: &str| !options.disabled_methods.iter().any(|off| off == name);
-            // Later checks go to the lasting search, which keeps its circuits and defers their
-            // multipliers and dividers by itself.
-            let is_first = self.derived.is_none() && self.statistics().checks == 0;
-            let refines = is_first && is_on(refine::NAME) && options.flatten == Flatten::Auto;
+            let refines = is_on(refine::NAME) && options.flatten == Flatten::Auto;
             if is_on(search::NAME)
                 && let Some(found) = self.search_floats(assumptions, budget)?
             {

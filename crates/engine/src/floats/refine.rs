@@ -20,12 +20,22 @@ const MAX_ROUNDS: usize = 4;
 /// With no more operations than this, the whole circuit keeps the lemmas beside it.
 const FEW_OPERATIONS: usize = 12;
 
+/// A later query of more terms than this goes to the lasting search, which keeps its circuits and
+/// defers their multipliers and dividers by itself.
+const MAX_TERMS_OF_LATER_QUERY: usize = 500;
+
 impl Solver {
     pub(super) fn refine_floats(
         &mut self,
         assumptions: &[Term],
         budget: &Budget,
     ) -> Result<Option<bool>, Failure> {
+        let formulas = [&self.assertions, assumptions].concat();
+        if self.statistics().checks > 0
+            && self.terms().post_order(&formulas).len() > MAX_TERMS_OF_LATER_QUERY
+        {
+            return Ok(None);
+        }
         let (job, meter) = (&mut self.workshop.job(budget), &mut budget.meter());
         let mut substitution = Substitution::default();
         let facts = canonical(job, &self.assertions)?;
@@ -46,7 +56,7 @@ impl Solver {
             None => None,
             Some(Verdict::Sat(mut model)) => {
                 substitution.definitions().extend_model(self.terms(), &mut model);
-                self.accept_model(model, &[&self.assertions, assumptions].concat())?;
+                self.accept_model(model, &formulas)?;
                 self.decided_by(NAME, true)
             }
             Some(Verdict::Unsat(positions)) => {

@@ -2,6 +2,7 @@
 
 mod brute_force;
 mod circuits;
+mod floats;
 mod generator;
 mod goals;
 mod refinement;
