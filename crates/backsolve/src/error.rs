@@ -6,6 +6,8 @@ use backsolve_budget::Stop;
 use backsolve_engine as engine;
 use backsolve_term::SortError;
 
+use crate::Real;
+
 /// Why a call failed.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -19,6 +21,9 @@ pub enum Error {
     /// A SAT solver could not be run, or its answer is wrong.
     #[error("{0}")]
     SatSolver(String),
+    /// No solution is best for a real objective: it approaches this value, or else is unbounded.
+    #[error("no solution is best for the objective")]
+    NoOptimum(Option<Real>),
     /// A limit ended the work.
     #[error("undecided: {0}")]
     Undecided(Reason),

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::marker::PhantomData;
 
+use backsolve_algebra::deobfuscate;
 use backsolve_budget::Budget;
-use backsolve_simplify::Rewriter;
 use backsolve_term::{self as term, Op, Operands, Term, Terms};
 
 use crate::context::or_panic;
@@ -94,12 +94,9 @@ impl<'cx, T> Expr<'cx, T> {
         !self.eq(other)
     }
 
-    /// An equal expression in the solver's canonical form.
+    /// An equal expression that is simpler, with mixed Boolean and arithmetic obfuscation undone.
     pub fn simplify(self) -> Self {
-        let (mut rewriter, unlimited) = (Rewriter::default(), Budget::default());
-        let simple =
-            rewriter.on(&mut self.cx.lock().terms).rewrite(self.term, &mut unlimited.meter());
-        Expr::new(self.cx, simple.unwrap_or(self.term))
+        Expr::new(self.cx, deobfuscate(&mut self.cx.lock().terms, self.term, &Budget::default()))
     }
 
     /// The value, if this is a constant. Call [`simplify`](Expr::simplify) first to fold it.

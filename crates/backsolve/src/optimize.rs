@@ -1,8 +1,8 @@
 //! Best solutions: soft constraints, and the least and greatest value of an expression.
 
-use backsolve_engine::{Direction, Objective};
+use backsolve_engine::{Direction, NoOptimum, Objective};
 
-use crate::{Error, Expr, Model, Number, Outcome, Solver};
+use crate::{Error, Expr, Model, Number, Outcome, Real, Solver};
 
 impl<'cx> Solver<'cx> {
     /// Wishes for a formula. A check drops the soft constraints of the least total weight that it
@@ -33,11 +33,12 @@ impl<'cx> Solver<'cx> {
     }
 
     /// Looks for a solution in which `objective` is least. Soft constraints come first.
+    /// Floats are not supported.
     pub fn minimize(&mut self, objective: Expr<'cx, impl Number>) -> Result<Outcome<'cx>, Error> {
         self.optimize(objective, Direction::Minimize)
     }
 
-    /// Looks for a solution in which `objective` is greatest. Soft constraints come first.
+    /// Looks for a solution in which `objective` is greatest, as for [`minimize`](Self::minimize).
     pub fn maximize(&mut self, objective: Expr<'cx, impl Number>) -> Result<Outcome<'cx>, Error> {
         self.optimize(objective, Direction::Maximize)
     }
@@ -49,9 +50,16 @@ impl<'cx> Solver<'cx> {
     ) -> Result<Outcome<'cx>, Error> {
         let term = self.import(objective);
         self.push();
-        let result = self.engine.add_objective(Objective { term, direction, signed: T::SIGNED });
+        let objective = Objective { term, direction, signed: T::SIGNED };
+        let result = self.engine.add_objective(objective);
         self.note_refusal(result);
-        let outcome = self.check();
+        let outcome = self.check().and_then(|outcome| match self.engine.no_optimum(&objective) {
+            Some(why) if outcome.is_sat() => Err(Error::NoOptimum(match why {
+                NoOptimum::Unbounded => None,
+                NoOptimum::Approached(limit) => Some(Real(limit.clone())),
+            })),
+            _ => Ok(outcome),
+        });
         self.pop();
         outcome
     }

@@ -122,6 +122,20 @@ impl Options {
         self
     }
 
+    /// Whether to try the word-level methods, such as linear algebra and simulation, beside the SAT
+    /// solver. On by default.
+    pub fn word_methods(mut self, enabled: bool) -> Self {
+        let disabled = engine::METHODS.iter().filter(|_| !enabled);
+        self.engine.disabled_methods = disabled.map(|&name| name.into()).collect();
+        self
+    }
+
+    /// Whether to decide by trying inputs alone, in place of any search. Only words are supported.
+    pub fn simulate(mut self, simulate: bool) -> Self {
+        self.engine.simulate = simulate;
+        self
+    }
+
     /// When words become clauses.
     pub fn flatten(mut self, flatten: Flatten) -> Self {
         self.engine.flatten = match flatten {

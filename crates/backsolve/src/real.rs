@@ -13,7 +13,7 @@ use crate::{Context, Error, Expr, IntoExpr};
 /// A rational number of any size, which reads and prints as `-22/7`. An `i64` can be an operand
 /// beside an expression of this type. The solver decides products and quotients by constants only.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Real(RBig);
+pub struct Real(pub(crate) RBig);
 
 impl Real {
     /// A fraction.

@@ -51,6 +51,12 @@ fn reals_are_exact() {
     let model = solve((3 * x + y).eq(1) & (x - y).eq(Real::new(1, 3))).unwrap();
     assert_eq!(model.value(x), "1/3".parse().unwrap());
     assert_eq!(model.value(y).to_fraction(), Some((0, 1)));
+
+    let mut solver = cx.solver();
+    solver.assert(x.gt(1) & (2 * x).le(5));
+    assert_eq!(solver.maximize(x).unwrap().model().unwrap().value(x), Real::new(5, 2));
+    assert_eq!(solver.minimize(x).err(), Some(Error::NoOptimum(Some(1.into()))));
+    assert_eq!(solver.minimize(y).err(), Some(Error::NoOptimum(None)));
     assert!("1/0".parse::<Real>().is_err());
 }
 
