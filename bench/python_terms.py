@@ -1,4 +1,4 @@
-"""How long the terms of 80 rounds of SHA-1 take to build, beside z3py's, and how long importing takes.
+"""Times building the terms of 80 rounds of SHA-1, beside z3py, and importing the package.
 
 Run it in an environment that has both `backsolve` and `z3-solver`.
 """

@@ -78,10 +78,10 @@ class ArithRef(ExprRef):
 
     def __pow__(self, exponent: Any) -> Any:
         exponent = exponent.as_long() if isinstance(exponent, IntNumRef) else exponent
-        if not isinstance(exponent, int) or exponent < 1:
-            raise Z3Exception("backsolve.z3 takes only constant exponents of at least 1")
-        if exponent == 1:
-            return self
+        if not isinstance(exponent, int) or exponent < 0:
+            raise Z3Exception("backsolve.z3 takes only constant exponents that are not negative")
+        if exponent < 2:
+            return self if exponent else coerce(1, self._sort)
         half = self ** (exponent // 2)
         return half * half * self if exponent % 2 else half * half
 

@@ -13,7 +13,7 @@ FAMILIES = {
     "sets and array maps": "SetSort EmptySet FullSet SetAdd SetUnion IsMember IsSubset Map",
     "tactics": "Tactic Then AndThen OrElse ParOr ParThen Repeat TryFor With Goal Probe",
     "recursive functions": "RecFunction RecAddDefinition Fixedpoint",
-    "contexts": "Context main_ctx",
+    "contexts and their defaults": "Context main_ctx set_default_rounding_mode set_default_fp_sort",
     "roots or the whole parts of reals": "Sqrt Cbrt ToInt IsInt",
 }
 

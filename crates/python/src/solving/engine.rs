@@ -13,7 +13,7 @@ use pyo3::prelude::*;
 use super::formats::Flattening;
 use super::model::Assignment;
 use super::session::Session;
-use super::worker::run_interruptibly;
+use super::run_interruptibly;
 use crate::convert::write_value;
 use crate::errors;
 use crate::expression::Object;

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::model::{Assignment, Interpretation};
 use super::session::Session;
-use super::worker::run_interruptibly;
+use super::run_interruptibly;
 use crate::errors;
 use crate::expression::{Object, wrap, wrap_all};
 use crate::graph::{Kind, Lowering, Node, Type, raise};

@@ -8,6 +8,8 @@ mod worker;
 
 use pyo3::prelude::*;
 
+pub use worker::run_interruptibly;
+
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<engine::Engine>()?;
     module.add_class::<model::Assignment>()?;
