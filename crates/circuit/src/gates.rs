@@ -214,7 +214,39 @@ impl Gates {
                 return b;
             }
         }
+        if a.is_negated()
+            && b.is_negated()
+            && let Some(either) = self.recognize_or(!a, !b)
+        {
+            return !either;
+        }
         self.intern(Gate::And(a, b))
+    }
+
+    /// `a ∨ b` as one gate, where the two spell out an if-then-else, an XOR or a majority.
+    fn recognize_or(&mut self, a: Wire, b: Wire) -> Option<Wire> {
+        let (Gate::And(p, q), Gate::And(r, s)) = (self.gate(a), self.gate(b)) else { return None };
+        for ([x, y], [z, w]) in [([p, q], [r, s]), ([r, s], [p, q])] {
+            for (z, w) in [(z, w), (w, z)] {
+                // (x ∧ y) ∨ (¬x ∧ w)
+                if z == !x || z == !y {
+                    return Some(self.ite(!z, if z == !x { y } else { x }, w));
+                }
+                // (x ∧ y) ∨ (z ∧ (x ⊕ y)), or with x ∨ y for the XOR
+                let is_one_of = match self.gate(w) {
+                    Gate::Xor(u, v) => {
+                        [u, v] == [x.plain(), y.plain()]
+                            && w.is_negated() == (x.is_negated() != y.is_negated())
+                    }
+                    Gate::And(u, v) => w.is_negated() && [u, v] == [!x, !y],
+                    _ => false,
+                };
+                if is_one_of {
+                    return Some(self.majority(x, y, z));
+                }
+            }
+        }
+        None
     }
 
     /// `a ∨ b`.

@@ -8,6 +8,7 @@ use crate::algebra::LaterQueries;
 use crate::groups::{self, Group};
 use crate::job::Job;
 use crate::outcome::{Failure, Verdict};
+use crate::portfolio;
 use crate::search::Search;
 use crate::whole::Whole;
 
@@ -93,7 +94,10 @@ impl Incremental {
         let open: Vec<Term> =
             groups.iter().flat_map(|group| group.formulas(&query.formulas)).collect();
         let whole = Whole::new(job, &open, query.theories)?;
-        if whole.size() <= size / 2 || whole.suits_algebra(job)? {
+        if whole.size() <= size / 2
+            || portfolio::pays(job.options, size)
+            || whole.suits_algebra(job)?
+        {
             let found = whole.solve(job)?;
             return Ok(query.verdict(job, groups, found));
         }

@@ -31,6 +31,7 @@ mod job;
 mod maxsmt;
 mod options;
 mod outcome;
+mod portfolio;
 mod prepare;
 mod proof;
 mod read_back;

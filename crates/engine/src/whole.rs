@@ -8,6 +8,7 @@ use crate::algebra;
 use crate::groups::{self, Group};
 use crate::job::Job;
 use crate::outcome::Failure;
+use crate::portfolio;
 use crate::prepare::canonical;
 
 /// A simplified problem, in independent groups.
@@ -52,7 +53,7 @@ impl Whole {
         let mut model = Model::default();
         for group in &self.groups {
             job.statistics.groups += 1;
-            match self.solve_group(job, group.formulas(&self.facts))? {
+            match self.solve_group(job, group)? {
                 Some(found) => group.copy_values(job.terms, &found, &mut model),
                 None => return Ok(None),
             }
@@ -63,11 +64,18 @@ impl Whole {
         Ok(Some(model))
     }
 
-    fn solve_group(&self, job: &mut Job, mut facts: Vec<Term>) -> Result<Option<Model>, Failure> {
+    fn solve_group(&self, job: &mut Job, group: &Group) -> Result<Option<Model>, Failure> {
+        let mut facts = group.formulas(&self.facts);
         if self.theories && job.options.simplify {
             let breakers = backsolve_theory::break_symmetries(job.terms, &facts, job.budget);
             facts.extend(canonical(job, &breakers)?);
         }
-        algebra::solve(job, facts, self.theories, self.regroupings)
+        let solve =
+            |job: &mut Job| algebra::solve(job, facts.clone(), self.theories, self.regroupings);
+        if portfolio::pays(job.options, group.size) {
+            portfolio::race(job, &facts, self.theories, solve)
+        } else {
+            solve(job)
+        }
     }
 }

@@ -24,16 +24,17 @@ use crate::{Error, Flatten, Options};
 use clauses::Clauses;
 pub(crate) use eager::expand_reads;
 use inspection::Inspection;
-pub(crate) use policy::circuit_size;
 use policy::{Precision, Precisions};
+pub(crate) use policy::{circuit_size, is_deferred_by_auto};
 
 /// What refinement remembers from round to round.
 #[derive(Debug, Default)]
 struct History {
     /// The formulas that the clauses require: facts and lemmas.
     required: TermSet,
-    /// How often each leaf had a wrong value.
-    violations: TermMap<u32>,
+    /// For each operator, the conflicts of the rounds in which it had a wrong value.
+    wasted: TermMap<u64>,
+    last_round_conflicts: u64,
     equalities: TermMap<equalities::Instances>,
 }
 
@@ -150,11 +151,14 @@ impl Search {
         job.statistics.decided_by = "search";
         let last_conflict = conflict_limit.map(|limit| self.conflicts() + limit);
         loop {
-            let conflict_limit = last_conflict.map(|last| last.saturating_sub(self.conflicts()));
+            let conflicts_before = self.conflicts();
+            let conflict_limit = last_conflict.map(|last| last.saturating_sub(conflicts_before));
             match self.clauses.solve(job, assumptions, conflict_limit)? {
                 Outcome::Unknown(stop) => return Err(stop.into()),
                 Outcome::Unsat => return Ok(Verdict::Unsat(self.failed(assumptions))),
-                Outcome::Sat => {}
+                Outcome::Sat => {
+                    self.history.last_round_conflicts = self.conflicts() - conflicts_before
+                }
             }
             if let Some(model) = self.inspect(job, roots)? {
                 return Ok(Verdict::Sat(model));

@@ -13,8 +13,10 @@ use super::policy::circuit_size;
 use super::reads::congruence;
 use crate::Flatten;
 
-/// How many wrong values an operator may show before it gets its circuit.
-const MAX_VIOLATIONS: u32 = 6;
+/// An operator gets its circuit once the rounds in which it was wrong have cost one conflict for
+/// this many of the circuit's gates. A round counts as some conflicts, however easy it was.
+const GATES_PER_CONFLICT: u64 = 3;
+const CONFLICTS_PER_ROUND: u64 = 100;
 
 impl Inspection<'_, '_> {
     pub fn check_operators(&mut self) -> Result<(), Stop> {
@@ -40,12 +42,13 @@ impl Inspection<'_, '_> {
         let has_congruence_lemmas = self.refinement.lemmas.len() > lemmas_before;
         for leaf in violated {
             self.job.budget.check()?;
-            let violations = self.history.violations.get_or_insert_with(leaf, || 0);
-            *violations += 1;
-            let is_hopeless = *violations > MAX_VIOLATIONS;
-            let has_lemmas = !is_hopeless && self.add_violated_lemmas(&mut verbatim, leaf);
-            if is_hopeless || !has_lemmas && !has_congruence_lemmas {
+            let wasted = self.history.wasted.get_or_insert_with(leaf, || 0);
+            let is_hopeless = *wasted * GATES_PER_CONFLICT >= circuit_size(self.job.terms, leaf);
+            *wasted += CONFLICTS_PER_ROUND + self.history.last_round_conflicts;
+            if is_hopeless {
                 self.refinement.circuits.push(leaf);
+            } else if !self.add_violated_lemmas(&mut verbatim, leaf) && !has_congruence_lemmas {
+                self.add_value_lemma(&mut verbatim, leaf);
             }
         }
         Ok(())
@@ -71,6 +74,23 @@ impl Inspection<'_, '_> {
                 self.refinement.lemmas.push(lemma);
             }
         }
+    }
+
+    /// These very operands give their true result. Often the rest of the candidate can stay.
+    fn add_value_lemma(&mut self, verbatim: &mut Rewriter, leaf: Term) {
+        let terms = &*self.job.terms;
+        let operands: [Term; 2] = terms.matching(leaf, terms.op(leaf)).expect("a binary operator");
+        let values = operands.map(|operand| self.candidate.value(terms, operand).clone());
+        let result = self.candidate.meaning(terms, leaf);
+        let constants = values.map(|value| self.job.terms.constant(value));
+        let results = [leaf, self.job.terms.constant(result)];
+        let builder = &mut verbatim.on(self.job.terms);
+        self.refinement.lemmas.push(congruence(
+            builder,
+            Vec::new(),
+            [&operands, &constants],
+            results,
+        ));
     }
 
     fn add_violated_lemmas(&mut self, verbatim: &mut Rewriter, leaf: Term) -> bool {
@@ -149,7 +169,6 @@ impl Lemmas<'_> {
         let [zero, one] = [0, 1].map(|value| self.builder.word(width, value));
         let divides = self.builder.unequal(y, zero);
         let is_less = self.apply(Op::BvUlt, x, y);
-        let same = self.builder.equal(x, y);
         let power = y_value.exact_log2();
         if op == Op::BvUdiv {
             let ones = self.builder.ones(width);
@@ -157,8 +176,13 @@ impl Lemmas<'_> {
             self.implies(divides, Op::BvUle, result, x);
             let is_zero = self.builder.equal(result, zero);
             self.implies(Term::TRUE, Op::Eq, is_less, is_zero);
-            let by_itself = self.builder.and(&[same, divides]);
-            self.implies(by_itself, Op::Eq, result, one);
+            // The quotient is at most one exactly if half the dividend is below the divisor.
+            let half = self.apply(Op::BvLshr, x, one);
+            let (is_small, half_is_less) =
+                (self.apply(Op::BvUle, result, one), self.apply(Op::BvUlt, half, y));
+            self.implies(Term::TRUE, Op::Eq, is_small, half_is_less);
+            let halves = self.apply(Op::BvUlt, one, y);
+            self.implies(halves, Op::BvUle, result, half);
             if let Some(power) = power {
                 let distance = self.builder.word(width, power.into());
                 let shifted = self.apply(Op::BvLshr, x, distance);
@@ -169,7 +193,11 @@ impl Lemmas<'_> {
             self.implies(divides, Op::BvUlt, result, y);
             self.implies(Term::TRUE, Op::BvUle, result, x);
             self.implies(is_less, Op::Eq, result, x);
-            self.implies(same, Op::Eq, result, zero);
+            let (fits, rest) = (self.builder.not(is_less), self.apply(Op::BvSub, x, y));
+            self.implies(fits, Op::BvUle, result, rest);
+            let rest_is_less = self.apply(Op::BvUlt, rest, y);
+            let fits_once = self.builder.and(&[fits, rest_is_less]);
+            self.implies(fits_once, Op::Eq, result, rest);
             if power.is_some() {
                 let mask = self.apply(Op::BvSub, y, one);
                 let masked = self.apply(Op::BvAnd, x, mask);

@@ -34,6 +34,15 @@ pub(crate) fn circuit_size(terms: &Terms, term: Term) -> u64 {
     }
 }
 
+/// Whether a term is a wide divider, or a wide multiplier without a constant factor.
+pub(crate) fn is_deferred_by_auto(terms: &Terms, term: Term) -> bool {
+    let is_costly = match terms.op(term) {
+        Op::BvMul => terms.operands(term).iter().all(|&factor| terms.bits(factor).is_none()),
+        op => matches!(op, Op::BvUdiv | Op::BvUrem),
+    };
+    is_costly && circuit_size(terms, term) >= MIN_DEFERRED_SIZE
+}
+
 /// Whether a theory decides this formula.
 pub(super) fn is_theory_atom(terms: &Terms, term: Term) -> bool {
     let is_foreign = |&operand: &Term| {
@@ -46,17 +55,12 @@ pub(super) fn is_theory_atom(terms: &Terms, term: Term) -> bool {
 impl Flatten {
     /// Whether a term gets free bits in place of a circuit.
     pub(super) fn is_leaf(self, terms: &Terms, term: Term) -> bool {
-        let waits = match (self, terms.op(term), terms.operands(term)) {
-            (Flatten::Eager, ..) => false,
-            (Flatten::Auto, Op::BvMul | Op::BvUdiv | Op::BvUrem, &[x, y]) => {
-                let is_scaling =
-                    terms.op(term) == Op::BvMul && terms.bits(x).or(terms.bits(y)).is_some();
-                !is_scaling && circuit_size(terms, term) >= MIN_DEFERRED_SIZE
-            }
-            (Flatten::Auto, ..) => false,
-            (Flatten::Incremental, _, operands) => {
-                let on_words = |&operand: &Term| matches!(terms.sort(operand), Sort::BitVec(_));
-                operands.iter().any(on_words) && circuit_size(terms, term) > 0
+        let on_words = |&operand: &Term| matches!(terms.sort(operand), Sort::BitVec(_));
+        let waits = match self {
+            Flatten::Eager => false,
+            Flatten::Auto => is_deferred_by_auto(terms, term),
+            Flatten::Incremental => {
+                terms.operands(term).iter().any(on_words) && circuit_size(terms, term) > 0
             }
         };
         waits || !Flattener::has_circuit(terms, term)

@@ -5,6 +5,7 @@ mod circuits;
 mod floats;
 mod generator;
 mod goals;
+mod portfolio;
 mod refinement;
 mod scopes;
 mod theories;

@@ -44,15 +44,19 @@ impl Builder<'_> {
         }
         if op == Op::BvMul
             && let Some(product) =
-                self.choice_of_products(x, y).or_else(|| self.choice_of_products(y, x))
+                self.without_multiplier(x, y).or_else(|| self.without_multiplier(y, x))
         {
             return product;
         }
         self.ring(op, x, y, true)
     }
 
-    /// (c ? k : 0) * y = c ? k * y : 0
-    fn choice_of_products(&mut self, x: Term, y: Term) -> Option<Term> {
+    fn without_multiplier(&mut self, x: Term, y: Term) -> Option<Term> {
+        // (1 << n) * y = y << n
+        if let Some(power) = self.exponent_of_two(x) {
+            return Some(self.build(Op::BvShl, &[y, power]));
+        }
+        // (c ? k : 0) * y = c ? k * y : 0
         let [condition, then, otherwise] = self.constant_choice(x)?;
         (self.is_zero(then) || self.is_zero(otherwise)).then(|| {
             let [then, otherwise] = [then, otherwise].map(|k| self.build(Op::BvMul, &[k, y]));

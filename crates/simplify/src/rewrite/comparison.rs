@@ -23,6 +23,24 @@ impl Builder<'_> {
             .or_else(|| self.less_by_top_bits(op, x, y))
             .or_else(|| self.less_by_low_bits(op, x, y))
             .or_else(|| self.less_when_extended(op, x, y))
+            .or_else(|| self.less_by_one(op, x, y))
+    }
+
+    /// x < y + 1  ⇔  x ≤ y ∧ y ≠ max;  x - 1 < y  ⇔  x ≤ y ∧ x ≠ min
+    fn less_by_one(&mut self, op: Op, x: Term, y: Term) -> Option<Term> {
+        let width = self.width(x);
+        let least = if op == Op::BvSlt { Bits::min_signed(width) } else { Bits::zero(width) };
+        let before_step = |sum: Term, step: fn(&Bits) -> bool| {
+            let [k, rest] = self.matching(sum, Op::BvAdd)?;
+            step(self.terms.bits(k)?).then_some(rest)
+        };
+        let (x, y, stepped, wraps_at) = match before_step(y, Bits::is_one) {
+            Some(y) => (x, y, y, !&least),
+            None => before_step(x, Bits::is_ones).map(|x| (x, y, x, least))?,
+        };
+        let (greater, wraps_at) = (self.build(op, &[y, x]), self.terms.constant(wraps_at));
+        let both = [self.not(greater), self.unequal(wraps_at, stepped)];
+        Some(self.and(&both))
     }
 
     fn less_at_extreme(&mut self, op: Op, x: Term, y: Term) -> Option<Term> {

@@ -48,6 +48,12 @@ impl Builder<'_> {
         self.concat(&parts)
     }
 
+    /// The `n` of `1 << n`.
+    pub(super) fn exponent_of_two(&self, x: Term) -> Option<Term> {
+        let [one, power] = self.matching(x, Op::BvShl)?;
+        self.terms.bits(one)?.is_one().then_some(power)
+    }
+
     /// How many of the top bits are zero on their face.
     pub(super) fn leading_zeros(&self, x: Term) -> u32 {
         self.terms.bits(self.parts(&x)[0]).map_or(0, Bits::leading_zeros)
@@ -72,6 +78,33 @@ impl Builder<'_> {
         if self.is_zero(x) || x == y {
             let result = self.word(width, u64::from(wants_quotient && x == y));
             return Some(self.unless_by_zero(op, y, result));
+        }
+        // x / (c ? k1 : k2) = c ? x / k1 : x / k2, where one of the two needs no divider
+        if let Some([condition, then, otherwise]) = self.constant_choice(y)
+            && [then, otherwise].iter().any(|&k| self.bits(k).is_some_and(|k| k.count_ones() <= 1))
+        {
+            let [then, otherwise] = [then, otherwise].map(|k| self.build(op, &[x, k]));
+            return Some(self.ite(condition, then, otherwise));
+        }
+        // x / (1 << n) = x >> n, unless the 1 is shifted out;  x % (1 << n) = x & ((1 << n) - 1)
+        if let Some(power) = self.exponent_of_two(y) {
+            let result = if wants_quotient {
+                self.build(Op::BvLshr, &[x, power])
+            } else {
+                let minus_one = self.ones(width);
+                let mask = self.build(Op::BvAdd, &[minus_one, y]);
+                self.build(Op::BvAnd, &[x, mask])
+            };
+            return Some(self.unless_by_zero(op, y, result));
+        }
+        // x % ~0 = x, unless x = ~0;  x / ~0 = 0, likewise
+        if self.is_ones(y) {
+            let (same, zero, one) = (self.equal(y, x), self.word(width, 0), self.word(width, 1));
+            return Some(if wants_quotient {
+                self.ite(same, one, zero)
+            } else {
+                self.ite(same, zero, x)
+            });
         }
         // (x % y) % y = x % y
         if !wants_quotient && self.matching(x, op).is_some_and(|[_, divisor]| divisor == y) {

@@ -6,7 +6,8 @@ use crate::{models, read};
 
 /// Simplifies to `left` facts, each of whose models must lead back to one of the assertions.
 fn check(assertions: &str, whole: bool, left: usize) {
-    let (mut terms, mut rewriter, budget) = (Terms::default(), Rewriter::default(), Budget::default());
+    let (mut terms, mut rewriter, budget) =
+        (Terms::default(), Rewriter::default(), Budget::default());
     let assertions = read(&mut terms, assertions);
     let (builder, meter) = (&mut rewriter.on(&mut terms), &mut budget.meter());
     let facts: Vec<Term> = assertions.iter().map(|&a| builder.rewrite(a, meter).unwrap()).collect();
@@ -16,7 +17,8 @@ fn check(assertions: &str, whole: bool, left: usize) {
         if whole { simplify_whole(builder, &facts, meter).unwrap() } else { (facts, Vec::new()) };
     assert_eq!(facts.len(), left);
 
-    let satisfies = |model: &Model, all: &[Term]| all.iter().all(|&f| Evaluator::new(&terms, model).holds(f));
+    let satisfies =
+        |model: &Model, all: &[Term]| all.iter().all(|&f| Evaluator::new(&terms, model).holds(f));
     let mut found = models(&terms, &facts);
     found.retain(|model| satisfies(model, &facts));
     let is_sat = models(&terms, &assertions).iter().any(|model| satisfies(model, &assertions));
@@ -58,5 +60,9 @@ fn unconstrained_terms_go() {
 
 #[test]
 fn ranges_decide_comparisons() {
-    check("(assert (bvult (bvurem (bvmul x x) #x5) (bvadd #x5 (concat #b00 (bvmul u u)))))", true, 0);
+    check(
+        "(assert (bvult (bvurem (bvmul x x) #x5) (bvadd #x5 (concat #b00 (bvmul u u)))))",
+        true,
+        0,
+    );
 }

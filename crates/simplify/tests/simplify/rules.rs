@@ -13,8 +13,9 @@ fn check(rules: &str) {
         let equation = read(&mut terms, &format!("(assert (= {term} {result}))"))[0];
         let sides: [_; 2] = terms.matching(equation, Op::Eq).unwrap();
         let mut rewriter = Rewriter::default();
-        let [rewritten, expected] = sides
-            .map(|side| rewriter.on(&mut terms).rewrite(side, &mut Budget::default().meter()).unwrap());
+        let [rewritten, expected] = sides.map(|side| {
+            rewriter.on(&mut terms).rewrite(side, &mut Budget::default().meter()).unwrap()
+        });
         assert!(rewritten == expected, "{rule}: found {}", print::term(&terms, rewritten));
         for model in models(&terms, &[equation]) {
             let mut evaluator = Evaluator::new(&terms, &model);
@@ -126,6 +127,11 @@ fn shifts_and_division() {
         (bvudiv #x0 y) => (ite (= y #x0) #xf #x0)
         (bvudiv y y) => (ite (= y #x0) #xf #x1)
         (bvurem y y) => #x0
+        (bvurem x (ite p #x0 #x3)) => (ite p x (bvurem x #x3))
+        (bvudiv x (bvshl #x1 y)) => (ite (= (bvshl #x1 y) #x0) #xf (bvlshr x y))
+        (bvurem x (bvshl #x1 y)) => (bvand x (bvsub (bvshl #x1 y) #x1))
+        (bvurem x #xf) => (ite (= x #xf) #x0 x)
+        (bvudiv x #xf) => (ite (= x #xf) #x1 #x0)
         (bvurem (bvurem x y) y) => (bvurem x y)
         (bvurem (concat #b00 u) (concat #b00 v)) => (concat #b00 (bvurem u v))
         (bvudiv (concat #b00 u) (concat #b00 v)) => (ite (= v #b00) #xf (concat #b00 (bvudiv u v)))",
@@ -137,6 +143,7 @@ fn arithmetic() {
     check(
         "(bvadd b c) => (bvxor b c)
         (bvmul b c) => (bvand b c)
+        (bvmul x (bvshl #x1 y)) => (bvshl x y)
         (bvmul (ite p #x1 #x0) x) => (ite p x #x0)
         (bvadd x (bvadd y z)) => (bvadd (bvadd z x) y)
         (bvmul x (bvmul y z)) => (bvmul (bvmul z x) y)
@@ -191,6 +198,8 @@ fn comparison() {
         (bvslt x #x0) => (= ((_ extract 3 3) x) #b1)
         (bvslt #xf x) => (= ((_ extract 3 3) x) #b0)
         (bvult x #x0) => false
+        (bvult x (bvadd y #x1)) => (and (bvule x y) (distinct y #xf))
+        (bvslt (bvsub x #x1) y) => (and (bvsle x y) (distinct x #x8))
         (bvslt #x7 x) => false
         (bvult x #x1) => (= x #x0)
         (bvslt #x6 x) => (= x #x7)
@@ -222,7 +231,8 @@ fn a_read_that_stays_within_known_entries_leaves_the_array_behind() {
     let table = "(store (store (store (store a #x0 #b01) #x1 #b11) #x2 #b00) #x3 #b10)";
     let reads = read(&mut terms, &format!("(assert (= v (select {table} (concat #b00 u))))"));
     let budget = Budget::default();
-    let rewritten = Rewriter::default().on(&mut terms).rewrite(reads[0], &mut budget.meter()).unwrap();
+    let rewritten =
+        Rewriter::default().on(&mut terms).rewrite(reads[0], &mut budget.meter()).unwrap();
     assert!(terms.post_order(&[rewritten]).into_iter().all(|term| terms.name(term) != Some("a")));
     for model in models(&terms, &reads) {
         let mut evaluator = Evaluator::new(&terms, &model);
