@@ -9,7 +9,6 @@ use backsolve_term::FloatOp;
 use smallvec::{SmallVec, smallvec};
 
 use super::backward::Conflict;
-use super::grid::NEAREST;
 use super::program::{Cell, Kind, Node, Program};
 use super::range::Range;
 use super::simplex::{Inequality, Simplex};
@@ -19,7 +18,7 @@ const MAX_INPUTS: usize = 48;
 const MAX_INEQUALITIES: usize = 400;
 
 /// Covers the rounding in sums of magnitudes, and products that underflow.
-fn inflated(bound: f64) -> f64 {
+pub(super) fn inflated(bound: f64) -> f64 {
     bound * (1.0 + 1e-13) + 1e-300
 }
 
@@ -169,12 +168,7 @@ impl Relaxation {
             FloatOp::RoundToIntegral => form(1)?.clone().widened(1.0),
             _ => return None,
         };
-        // A result errs by less than the gap above it. That gap is infinite above the greatest
-        // number, to which directed modes round whatever overflows.
-        let grid = node.grid();
-        let top = ends[0].abs().max(ends[1].abs());
-        let gap = grid.real(grid.nearest(top) + 1) - top;
-        Some(exact.widened(if range(0) == Range::of_rank(NEAREST) { gap / 2.0 } else { gap }))
+        Some(exact.widened(node.grid().rounding_error(ends, range(0))))
     }
 
     /// Adds what a comparison of finite numbers says.

@@ -1,8 +1,8 @@
 //! Branch and prune over regions of the inputs.
 //!
-//! A region is narrowed by ranges, then by a linear relaxation, which also gives a point to try.
-//! What survives is split. Large regions come first, so that no sliver along the border of a fact
-//! holds up the search for a solution elsewhere.
+//! A region is narrowed by ranges, by cancellations, and by a linear relaxation, which also gives a
+//! point to try. What survives is split. Large regions come first, so that no sliver along the
+//! border of a fact holds up the search for a solution elsewhere.
 
 use std::collections::VecDeque;
 
@@ -11,6 +11,7 @@ use backsolve_term::Sort;
 use super::Progress;
 use super::affine::Relaxation;
 use super::backward::{Conflict, Ranges};
+use super::cancellation::Cancellations;
 use super::grid::{Grid, NAN, magnitude};
 use super::program::{Cell, Kind, Program};
 use super::range::Range;
@@ -41,6 +42,7 @@ pub(super) struct Brancher {
     is_first: bool,
     whole: Vec<Range>,
     ranges: Ranges,
+    cancellations: Cancellations,
     relaxation: Relaxation,
     cells: Vec<Cell>,
 }
@@ -81,6 +83,7 @@ impl Brancher {
             incomplete,
             is_first: true,
             ranges: Ranges::default(),
+            cancellations: Cancellations::find(program),
             relaxation: Relaxation::default(),
             cells: vec![0; program.nodes.len()],
         }
@@ -117,6 +120,9 @@ impl Brancher {
             self.ranges.narrow(formula, Range::of_truth(holds))?;
         }
         self.ranges.propagate(program, if is_first { 16 } else { 3 })?;
+        if self.cancellations.narrow(program, &mut self.ranges)? {
+            self.ranges.propagate(program, 1)?;
+        }
         let ranges = &self.ranges.all;
         for (range, &input) in region.inputs.iter_mut().zip(&program.inputs) {
             *range = ranges[input];

@@ -4,6 +4,7 @@ use backsolve_term::{Bits, Float, FloatFormat, FloatOp, RoundingMode, Value, flo
 use smallvec::SmallVec;
 
 use super::program::Cell;
+use super::range::Range;
 
 /// Stands for NaN, which has no rank.
 pub(super) const NAN: Cell = Cell::MAX;
@@ -98,6 +99,14 @@ impl Grid {
     /// The rank `by` places on, as far as the infinities.
     pub fn step(self, rank: Cell, by: Cell) -> Cell {
         rank.saturating_add(by).clamp(!self.infinity(), self.infinity())
+    }
+
+    /// How far a result between `ends` can be from the exact one: less than the gap above it. That
+    /// gap is infinite above the greatest number, to which directed modes round what overflows.
+    pub fn rounding_error(self, ends: [f64; 2], modes: Range) -> f64 {
+        let top = ends[0].abs().max(ends[1].abs());
+        let gap = self.real(self.nearest(top) + 1) - top;
+        if modes == Range::of_rank(NEAREST) { gap / 2.0 } else { gap }
     }
 
     /// The result of a rounding operator on numbers of this format.

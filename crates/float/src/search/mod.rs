@@ -8,6 +8,7 @@
 mod affine;
 mod backward;
 mod branch;
+mod cancellation;
 mod compile;
 mod forward;
 mod grid;

@@ -150,3 +150,40 @@ fn a_planted_solution_is_never_refuted() {
         assert_ne!(pool.search(&facts, 60_000), Outcome::Refuted, "{model:?}");
     }
 }
+
+/// Two ways to compute one real number differ by some amount at a point, so no smaller bound on
+/// their difference may be proved. A bound far above it must be.
+#[test]
+fn rounding_errors_are_bounded_but_never_too_tightly() {
+    use FloatOp::{Add, Div, Mul, Sub};
+    let mut rng = Rng::with_seed(11);
+    for (inner, outer) in [(Mul, Mul), (Add, Add), (Div, Mul), (Sub, Add), (Div, Div)].repeat(60) {
+        let mut terms = Terms::default();
+        let variables = [(); 3].map(|()| terms.variable("x", Sort::Float(FloatFormat::SINGLE)));
+        let [a, b, c] = variables;
+        let mode = terms.constant(rng.choice(RoundingMode::ALL).unwrap());
+        let mut apply = |op, x, y| terms.make(Op::Float(op), &[mode, x, y]);
+        let (ab, ac) = (apply(inner, a, b), apply(outer, a, c));
+        let (left, right) = (apply(outer, ab, c), apply(inner, ac, b));
+        let difference = apply(Sub, left, right);
+        let mut pool = Pool { terms, variables: variables.into(), all: Vec::new() };
+        let point = [(); 3].map(|()| 1.0 + 9.0 * rng.f32());
+        let model = pool.model(point.map(|value| Float::from(value).into()));
+        let reached = Evaluator::new(&pool.terms, &model).value(difference).clone();
+
+        for (slack, bound) in [(0.0, reached), (0.5, Float::from(0.01f32).into())] {
+            let bound_holds = slack > 0.0;
+            let bound = pool.terms.constant(bound);
+            let mut facts = vec![pool.terms.make(Op::Float(FloatOp::Ge), &[difference, bound])];
+            for (variable, value) in variables.into_iter().zip(point) {
+                let [low, high] = [value - slack - 1e-5, value + slack + 1e-5]
+                    .map(|end| pool.terms.constant(Float::from(end)));
+                facts.extend(
+                    [[low, variable], [variable, high]]
+                        .map(|sides| pool.terms.make(Op::Float(FloatOp::Le), &sides)),
+                );
+            }
+            assert_eq!(pool.search(&facts, 20_000) == Outcome::Refuted, bound_holds, "{point:?}");
+        }
+    }
+}
