@@ -180,7 +180,10 @@ class Solver:
         return Constraints(soft for soft in self._soft if not _holds(self.model(), soft))
 
     def explain(self, dropped: Bool) -> list[Bool | str]:
-        """Why a soft constraint was dropped: a minimal set of the kept ones that contradicts it."""
+        """Why a soft constraint was dropped: a minimal set of the kept ones that contradicts it.
+
+        It is empty if the constraints that are required suffice for that.
+        """
         if dropped not in self.dropped():
             raise ValueError(f"the last check did not drop {dropped!r}")
         return Constraints(

@@ -6,6 +6,7 @@
 
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
+use std::time::Duration;
 
 use backsolve_term::{Array, Bits, Float, FloatFormat, IBig, Label, RBig, RoundingMode, Terms};
 use backsolve_term::{Tree, UBig, Value};
@@ -39,6 +40,16 @@ pub fn write_integer<'py>(py: Python<'py>, number: &IBig) -> PyResult<Object<'py
     let bytes = PyBytes::new(py, &number.unsigned_abs().to_le_bytes());
     let magnitude = py.get_type::<PyInt>().call_method1("from_bytes", (bytes, "little"))?;
     if *number < IBig::ZERO { magnitude.neg() } else { Ok(magnitude) }
+}
+
+/// A time too long to represent is no limit.
+pub fn read_timeout(seconds: Option<f64>) -> PyResult<Option<Duration>> {
+    match seconds {
+        Some(seconds) if seconds.is_nan() || seconds < 0.0 => {
+            Err(PyValueError::new_err(format!("timeout: expected seconds, found {seconds}")))
+        }
+        _ => Ok(seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())),
+    }
 }
 
 pub fn read_type(object: &Object<'_>) -> PyResult<Type> {

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from .._native import apply_truncating, view
+from .._native import Truncating, view
 from . import _core
 from ._booleans import And, If, Not, Or
 from ._core import INT, ExprRef, SortRef, Z3Exception, coerce, flatten, integer_call, make, unify
@@ -36,42 +36,23 @@ class BitVecSortRef(SortRef):
 
 
 def _operation(name: str) -> Callable[[Any, Any], Any]:
-    def operate(a: Any, b: Any) -> Any:
-        term = apply_truncating(name, a, b)
-        return make(name, *unify(a, b)) if term is None else BitVecRef(term)
-
-    return operate
-
-
-def _both_ways(name: str) -> tuple[Callable[[Any, Any], Any], Callable[[Any, Any], Any]]:
-    operate = _operation(name)
-    return operate, lambda a, b: operate(b, a)
-
-
-def _comparison(name: str) -> Callable[[Any, Any], Any]:
     return lambda a, b: make(name, *unify(a, b))
 
 
-class BitVecRef(ExprRef):
+class BitVecRef(ExprRef, Truncating):
     """A bit vector."""
 
     __slots__ = ()
+    _expression: type[BitVecRef]
 
     def size(self) -> int:
         return int(self._sort[1])
 
-    __add__, __radd__ = _both_ways("bvadd")
-    __sub__, __rsub__ = _both_ways("bvsub")
-    __mul__, __rmul__ = _both_ways("bvmul")
-    __truediv__, __rtruediv__ = _both_ways("bvsdiv")
-    __mod__, __rmod__ = _both_ways("bvsmod")
-    __and__, __rand__ = _both_ways("bvand")
-    __or__, __ror__ = _both_ways("bvor")
-    __xor__, __rxor__ = _both_ways("bvxor")
-    __lshift__, __rlshift__ = _both_ways("bvshl")
-    __rshift__, __rrshift__ = _both_ways("bvashr")
-    __lt__, __le__ = _comparison("bvslt"), _comparison("bvsle")
-    __gt__, __ge__ = _comparison("bvsgt"), _comparison("bvsge")
+    def _coerce(self, other: object) -> Any:
+        return coerce(other, self._sort)
+
+    __lt__, __le__ = _operation("bvslt"), _operation("bvsle")
+    __gt__, __ge__ = _operation("bvsgt"), _operation("bvsge")
 
     def __invert__(self) -> BitVecRef:
         return BitVecRef(~view(self))
@@ -103,10 +84,15 @@ class BitVecNumRef(BitVecRef):
         return f"{self.as_long():b}"
 
 
+BitVecRef._expression = BitVecRef
 _core.CLASSES["word"] = (BitVecSortRef, BitVecRef, BitVecNumRef)
 
-UDiv, URem, SRem, LShR = map(_operation, ("bvudiv", "bvurem", "bvsrem", "bvlshr"))
-ULT, ULE, UGT, UGE = map(_comparison, ("bvult", "bvule", "bvugt", "bvuge"))
+UDiv, URem, SRem = map(_operation, ("bvudiv", "bvurem", "bvsrem"))
+ULT, ULE, UGT, UGE = map(_operation, ("bvult", "bvule", "bvugt", "bvuge"))
+
+
+def LShR(a: Any, b: Any) -> Any:
+    return a._logical_shift_right(b) if isinstance(a, BitVecRef) else make("bvlshr", *unify(a, b))
 
 
 def BitVecSort(sz: int | BitVecSortRef, ctx: object = None) -> BitVecSortRef:

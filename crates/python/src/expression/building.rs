@@ -1,6 +1,6 @@
 //! The functions from which the Python side builds and walks expressions of every sort.
 
-use backsolve_term::{Op, Value};
+use backsolve_term::Value;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 
@@ -12,7 +12,6 @@ use crate::graph::{Kind, Node, Type, word};
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(build, module)?)?;
     module.add_function(wrap_pyfunction!(apply, module)?)?;
-    module.add_function(wrap_pyfunction!(apply_truncating, module)?)?;
     module.add_function(wrap_pyfunction!(view, module)?)?;
     module.add_function(wrap_pyfunction!(select, module)?)?;
     module.add_function(wrap_pyfunction!(to_word, module)?)?;
@@ -46,13 +45,6 @@ fn build<'py>(
     wrap(py, Node::new(kind, operands, ty))
 }
 
-fn smtlib_operator(name: &str, indices: &[u32]) -> PyResult<Op> {
-    match Kind::named(name, indices)? {
-        Kind::Apply(op) => Ok(op),
-        _ => Err(PyTypeError::new_err(format!("{name} is no operator of SMT-LIB"))),
-    }
-}
-
 /// Applies an operator of SMT-LIB, and checks the sorts. New words are unsigned.
 #[pyfunction]
 #[pyo3(signature = (name, operands, indices = Vec::new()))]
@@ -62,29 +54,10 @@ fn apply<'py>(
     operands: Vec<Node>,
     indices: Vec<u32>,
 ) -> PyResult<Object<'py>> {
-    wrap(py, Node::checked(smtlib_operator(name, &indices)?, operands)?)
-}
-
-/// Applies an operator from two words to a third, with a plain int truncated as z3py does.
-/// Gives None for any other operands.
-#[pyfunction]
-fn apply_truncating<'py>(
-    name: &str,
-    left: &Object<'py>,
-    right: &Object<'py>,
-) -> PyResult<Option<Object<'py>>> {
-    let read = |object: &Object<'py>| match object.cast::<super::Term>() {
-        Ok(term) => Ok(Some(term.get().0.clone())),
-        Err(_) => dispatch::plain_number(object),
-    };
-    let Some((x, y)) = read(left)?.zip(read(right)?) else { return Ok(None) };
-    let operands = match (x.ty(), y.ty()) {
-        (Type::Word { .. }, _) if x.ty() == y.ty() => [x, y],
-        (ty @ Type::Word { .. }, Type::Int(_)) => [x.clone(), word::wrapped(&y, ty)],
-        (Type::Int(_), ty @ Type::Word { .. }) => [word::wrapped(&x, ty), y.clone()],
-        _ => return Ok(None),
-    };
-    wrap(left.py(), word::apply(smtlib_operator(name, &[])?, operands.each_ref())).map(Some)
+    match Kind::named(name, &indices)? {
+        Kind::Apply(op) => wrap(py, Node::checked(op, operands)?),
+        _ => Err(PyTypeError::new_err(format!("{name} is no operator of SMT-LIB"))),
+    }
 }
 
 /// The term as an object of the native class for its sort.

@@ -4,11 +4,9 @@ use backsolve_term::Op;
 use pyo3::prelude::*;
 
 use super::dispatch::{by_sign, scalar};
-use super::{Object, Scalar, Term, wrap};
+use super::{Answer, Object, Scalar, Term, wrap};
 use crate::convert::write_integer;
 use crate::graph::{Node, integer, word};
-
-type Answer<'py> = PyResult<Object<'py>>;
 
 fn node<'a, T>(this: &'a Bound<'_, T>) -> &'a Node {
     &this.as_any().cast::<Term>().expect("a subclass of Term").get().0

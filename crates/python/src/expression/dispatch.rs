@@ -27,7 +27,7 @@ pub enum Binary {
 }
 
 /// An int, or something that acts as one, such as NumPy's.
-pub fn plain_number(object: &Object<'_>) -> PyResult<Option<Node>> {
+fn plain_number(object: &Object<'_>) -> PyResult<Option<Node>> {
     let is_number = object.is_instance_of::<PyInt>()
         || (!object.is_instance_of::<Term>() && object.hasattr("__index__")?);
     is_number.then(|| read_integer(object).map(Node::number)).transpose()

@@ -5,6 +5,7 @@ mod building;
 mod classes;
 mod dispatch;
 mod scalar;
+mod truncating;
 
 use std::hash::BuildHasher;
 
@@ -17,6 +18,7 @@ use classes::{Bool, Int, Word};
 use scalar::Scalar;
 
 pub type Object<'py> = Bound<'py, PyAny>;
+type Answer<'py> = PyResult<Object<'py>>;
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<Term>()?;
@@ -24,6 +26,7 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<Bool>()?;
     module.add_class::<Word>()?;
     module.add_class::<Int>()?;
+    module.add_class::<truncating::Truncating>()?;
     building::register(module)
 }
 

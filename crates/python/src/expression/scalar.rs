@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use pyo3::pyclass::CompareOp;
 
 use super::dispatch::{self, Binary, maybe_scalar, scalar};
-use super::{Object, Term, wrap};
+use super::{Answer, Object, Term, wrap};
 use crate::convert::write_integer;
 use crate::graph::{Kind, Node, Type, integer, word};
 
@@ -16,7 +16,6 @@ use crate::graph::{Kind, Node, Type, integer, word};
 pub struct Scalar;
 
 type This<'py> = Bound<'py, Scalar>;
-type Answer<'py> = PyResult<Object<'py>>;
 
 fn node<'a>(this: &'a This<'_>) -> &'a Node {
     &this.as_super().get().0

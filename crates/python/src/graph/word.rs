@@ -71,6 +71,9 @@ pub fn shift(op: Op, word: &Node, distance: &Node) -> PyResult<Node> {
     let limit = width(word.ty());
     let distance = match *distance.ty() {
         Type::Word { width, .. } if width == limit => distance.clone(),
+        Type::Int(ref range) if *distance.kind() == Kind::Number && !range.is_signed() => {
+            constant(u32::try_from(&range.low).map_or(limit, |by| by.min(limit)), word.ty())
+        }
         _ => {
             let distance = integer::shift_distance(&unsigned(distance))?;
             let limit = Node::number(limit);

@@ -3,7 +3,6 @@
 use std::fmt::Display;
 use std::str::FromStr;
 use std::sync::{Mutex, MutexGuard, TryLockError};
-use std::time::Duration;
 
 use backsolve_budget::Interrupt;
 use backsolve_engine::{Direction, Goal, METHODS, NoOptimum, Options, Solver};
@@ -12,9 +11,9 @@ use pyo3::prelude::*;
 
 use super::formats::Flattening;
 use super::model::Assignment;
-use super::session::Session;
 use super::run_interruptibly;
-use crate::convert::write_value;
+use super::session::Session;
+use crate::convert::{read_timeout, write_value};
 use crate::errors;
 use crate::expression::Object;
 use crate::graph::{Lowering, Node, Type};
@@ -99,13 +98,7 @@ impl Engine {
     }
 
     fn set_timeout(&self, seconds: Option<f64>) -> PyResult<()> {
-        if let Some(seconds) = seconds.filter(|seconds| seconds.is_nan() || *seconds < 0.0) {
-            return Err(PyValueError::new_err(format!(
-                "timeout: expected seconds, found {seconds}"
-            )));
-        }
-        let timeout = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-        self.session()?.solver.options_mut().timeout = timeout;
+        self.session()?.solver.options_mut().timeout = read_timeout(seconds)?;
         Ok(())
     }
 

@@ -11,8 +11,8 @@ use pyo3::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::model::{Assignment, Interpretation};
-use super::session::Session;
 use super::run_interruptibly;
+use super::session::Session;
 use crate::errors;
 use crate::expression::{Object, wrap, wrap_all};
 use crate::graph::{Kind, Lowering, Node, Type, raise};

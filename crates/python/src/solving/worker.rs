@@ -7,6 +7,8 @@ use std::time::Duration;
 use pyo3::prelude::*;
 
 const SIGNAL_POLL: Duration = Duration::from_millis(20);
+/// What the command line's main thread usually has.
+const STACK_BYTES: usize = 8 << 20;
 
 /// Runs `work`. If a signal handler raises, as Ctrl-C's does, calls `stop`, waits for the work to
 /// end, and passes the exception on.
@@ -18,10 +20,13 @@ pub fn run_interruptibly<T: Send>(
     py.detach(|| {
         std::thread::scope(|scope| {
             let (running, ended) = channel::<()>();
-            let worker = std::thread::Builder::new().spawn_scoped(scope, move || {
-                let _running = running;
-                work()
-            })?;
+            let worker = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(
+                scope,
+                move || {
+                    let _running = running;
+                    work()
+                },
+            )?;
             let mut signalled = Ok(());
             while signalled.is_ok()
                 && ended.recv_timeout(SIGNAL_POLL) == Err(RecvTimeoutError::Timeout)
