@@ -5,6 +5,14 @@ use backsolve_budget::{Budget, Meter, Stop};
 /// About a millisecond, in steps.
 pub const MILLISECOND: u64 = 100_000;
 
+/// What work that may run out of effort gave, if it did not.
+pub fn unless_incomplete<T>(result: Result<T, Stop>) -> Result<Option<T>, Stop> {
+    match result {
+        Err(Stop::Incomplete) => Ok(None),
+        other => other.map(Some),
+    }
+}
+
 /// The steps, each of about ten nanoseconds, that a method may still take.
 #[derive(Debug)]
 pub struct Effort<'a> {
@@ -24,6 +32,18 @@ impl<'a> Effort<'a> {
         self.left = left.unwrap_or(0);
         self.meter.spend(steps)?;
         left.map(drop).ok_or(Stop::Incomplete)
+    }
+
+    /// Runs work that may use half of what is left. None if that was not enough.
+    pub fn with_half<T>(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Result<T, Stop>,
+    ) -> Result<Option<T>, Stop> {
+        let kept = self.left / 2;
+        self.left -= kept;
+        let result = work(self);
+        self.left += kept;
+        unless_incomplete(result)
     }
 
     /// For work that the budget bounds and the share does not.

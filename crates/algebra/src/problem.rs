@@ -90,9 +90,17 @@ impl Problem {
         }
     }
 
-    /// How many bits all facts give away.
+    /// How many bits all facts give away. Those that compare nothing with a constant are mostly
+    /// the wiring of a large formula, so only the first few of them count in full.
     pub fn observed_bits(&self) -> u64 {
-        self.open_facts().map(|fact| self.bits_of(fact)).sum()
+        let (mut observed, mut others) = (0, 0);
+        for fact in self.open_facts() {
+            let (id, _) = self.graph.literal(fact);
+            let is_observation =
+                self.graph.constant_and_other(id).is_some() || self.graph[id].kind == Kind::Xor;
+            *if is_observation { &mut observed } else { &mut others } += self.bits_of(fact);
+        }
+        observed + others.min(128) + others / 64
     }
 
     pub fn input_bits(&self) -> usize {

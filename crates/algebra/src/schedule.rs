@@ -9,7 +9,7 @@ use backsolve_budget::{Budget, Stop};
 use backsolve_term::{Model, Term, Terms};
 
 use crate::backward::Backward;
-use crate::effort::{Effort, MILLISECOND};
+use crate::effort::{Effort, MILLISECOND, unless_incomplete};
 use crate::integer::{Lattice, Linear, Ranges};
 use crate::method::{Context, Finding, Method};
 use crate::polynomial::Polynomials;
@@ -17,14 +17,14 @@ use crate::problem::Problem;
 use crate::simulate::{Simulate, Simulation};
 use crate::{Settings, xor};
 
-/// The names of the methods, in the order in which they run.
+/// The names of the methods.
 pub const METHODS: [&str; 7] =
     ["xor", "backward", "linear", "lattice", "polynomial", "ranges", "simulate"];
 
 /// Facts whose graph takes longer than this to build are left to the search.
 const GRAPH_SHARE: u64 = 100 * MILLISECOND;
 /// A share grows by this factor for a hard problem, up to the limit.
-const HARD_FACTOR: u64 = 6;
+const HARD_FACTOR: u64 = 5;
 const HARD_LIMIT: u64 = 150 * MILLISECOND;
 /// How often the methods start again on easier facts.
 const MOST_RESTARTS: usize = 3;
@@ -64,14 +64,6 @@ pub struct Schedule {
     over: Option<Vec<Term>>,
 }
 
-/// What a step that may run out of effort gave, if it did not.
-pub fn unless_incomplete<T>(result: Result<T, Stop>) -> Result<Option<T>, Stop> {
-    match result {
-        Err(Stop::Incomplete) => Ok(None),
-        other => other.map(Some),
-    }
-}
-
 impl Schedule {
     /// Takes canonical facts, and does no work yet.
     pub fn new(facts: Vec<Term>, settings: Settings) -> Schedule {
@@ -108,21 +100,18 @@ impl Schedule {
         let problem =
             Problem::new(terms, &self.facts, self.over.as_deref(), &mut Effort::new(budget, share));
         self.problem = unless_incomplete(problem)?;
-        let methods: [Box<dyn Method>; METHODS.len()] = [
-            Box::new(xor::Xor),
-            Box::new(Backward),
-            Box::new(Linear),
-            Box::<Lattice>::default(),
-            Box::new(Polynomials),
-            Box::<Ranges>::default(),
-            Box::new(Simulate::new(&self.settings)),
+        let methods: [(_, Box<dyn Method>); _] = [
+            ("linear", Box::new(Linear { needs_pins: false })),
+            ("xor", Box::new(xor::Xor)),
+            ("backward", Box::new(Backward)),
+            ("linear", Box::new(Linear { needs_pins: true })),
+            ("lattice", Box::<Lattice>::default()),
+            ("polynomial", Box::new(Polynomials)),
+            ("ranges", Box::<Ranges>::default()),
+            ("simulate", Box::new(Simulate::new(&self.settings))),
         ];
-        let entries = METHODS.into_iter().zip(methods).map(|(name, method)| Entry {
-            name,
-            method,
-            last: 0,
-            saved: 0,
-        });
+        let entries =
+            methods.into_iter().map(|(name, method)| Entry { name, method, last: 0, saved: 0 });
         self.entries = entries
             .filter(|entry| !self.settings.disabled.iter().any(|off| off == entry.name))
             .collect();
@@ -210,10 +199,11 @@ impl Schedule {
             let (method, steps) = (entry.name, share(entry, problem));
             let had_new_equations = problem.has_new_equations;
             let context = &mut Context { terms, problem, random: &mut self.random };
+            let effort = &mut Effort::new(budget, steps);
             let finding = match steps {
                 0 => None,
                 _ if context.problem.domains.is_empty => Some(Finding::Unsat),
-                _ => unless_incomplete(entry.method.run(context, &mut Effort::new(budget, steps)))?,
+                _ => unless_incomplete(entry.method.run(context, effort))?,
             };
             entry.last = entry.last.max(steps);
             if problem.has_new_equations && !had_new_equations {

@@ -105,13 +105,20 @@ impl Graph {
                         None => None,
                     }
                 }
+                (Op::Ite, Some(operands))
+                    if matches!(graph[operands[1]].kind, Kind::Table(_))
+                        && graph[operands[2]].kind == Kind::Opaque
+                        && graph.certain_truth(operands[0]) == Some(true) =>
+                {
+                    effort.spend(2000)?;
+                    Some(operands[1])
+                }
                 (op, Some(operands)) => graph.push_operation(op, width, &operands),
                 (_, None) => None,
             };
             ids.insert(term, id.unwrap_or_else(|| graph.push(Kind::Opaque, width, &[])));
         }
         graph.facts = facts.iter().map(|&fact| (ids[fact], fact)).collect();
-        graph.tabulate_decision_trees(effort)?;
         graph.drop_unused();
         let is_known = |&term: &Term| ids.contains(term) && !matches!(terms.op(term), Op::Apply(_));
         graph.has_opaque |= !terms.post_order(shown).iter().all(is_known);

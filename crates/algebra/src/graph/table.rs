@@ -1,4 +1,4 @@
-//! Finds lookup tables: reads of known memory, and trees of `ite` that test one small index.
+//! Finds lookup tables: reads of known memory at an address that comes from a narrow index.
 
 use std::sync::Arc;
 
@@ -6,14 +6,12 @@ use backsolve_budget::Stop;
 use backsolve_term::{Bits, Op, Term, TermMap, Terms};
 use rustc_hash::FxHashMap;
 
-use super::{Graph, Id, Kind, Node};
+use super::{Graph, Id, Kind};
 use crate::effort::Effort;
 
 const WIDEST_INDEX: u32 = 12;
 /// The most operations between an index and the address that is computed from it.
 const LONGEST_CHAIN: usize = 16;
-/// Smaller trees of `ite` are left as they are.
-const FEWEST_LEAVES: usize = 8;
 
 /// What is known of an array of words.
 #[derive(Clone, Default)]
@@ -113,68 +111,11 @@ impl Graph {
         Some((source, (0..1 << width).map(value).collect()))
     }
 
-    /// Turns each tree of choices among constants, all made on one narrow word, into a table.
-    pub(super) fn tabulate_decision_trees(&mut self, effort: &mut Effort) -> Result<(), Stop> {
-        // For each tree, that word and the number of leaves.
-        let mut trees: FxHashMap<Id, (Id, usize)> = FxHashMap::default();
-        let mut is_wanted = vec![false; self.nodes.len()];
-        for (id, node) in self.nodes.iter().enumerate() {
-            let tree = || {
-                let (Kind::Choose, &[condition, then, otherwise]) = (&node.kind, &*node.operands)
-                else {
-                    return None;
-                };
-                let branch = |id| match self.constant(id) {
-                    Some(_) => Some((None, 1)),
-                    None => trees.get(&id).map(|&(source, leaves)| (Some(source), leaves)),
-                };
-                let branches = [branch(then)?, branch(otherwise)?];
-                let source = *self.chain(self.sole_operand(condition)?)?.last()?;
-                let agree = branches.iter().all(|(other, _)| other.is_none_or(|at| at == source));
-                agree.then(|| (source, branches[0].1.saturating_add(branches[1].1)))
-            };
-            match tree() {
-                Some(tree) => _ = trees.insert(id, tree),
-                None => node.operands.iter().for_each(|&operand| is_wanted[operand] = true),
-            }
-        }
-        let mut tables = Vec::new();
-        for id in (0..self.nodes.len()).filter(|&id| is_wanted[id]) {
-            if let Some(&(source, FEWEST_LEAVES..)) = trees.get(&id) {
-                tables.push((id, source, self.tree_entries(id, source, effort)?));
-            }
-        }
-        for (id, source, entries) in tables {
-            let (kind, width) = (Kind::Table(entries), self[id].width);
-            self.nodes[id] = Node { kind, width, operands: [source][..].into() };
-        }
-        Ok(())
-    }
-
-    /// Sends all values of the index down the tree together.
-    fn tree_entries(&self, root: Id, source: Id, effort: &mut Effort) -> Result<Arc<[Bits]>, Stop> {
-        let mut entries = vec![Bits::zero(1); 1 << self[source].width];
-        let mut tested_values: FxHashMap<Id, Vec<Bits>> = FxHashMap::default();
-        let mut stack = vec![(root, Vec::from_iter(0..entries.len()))];
-        while let Some((id, mut indices)) = stack.pop() {
-            effort.spend(4 + indices.len() / 4)?;
-            if let Some(leaf) = self.constant(id) {
-                indices.iter().for_each(|&index| entries[index] = leaf.clone());
-            } else if !indices.is_empty() {
-                let condition = self[id].operands[0];
-                let tested = self.sole_operand(condition).expect("a test of the index");
-                let values = tested_values
-                    .entry(tested)
-                    .or_insert_with(|| self.tabulate(tested).expect("a narrow source").1);
-                let equal_to = self.constant_and_other(condition);
-                let holds = |index: &mut usize| match (&self[condition].kind, equal_to) {
-                    (Kind::Equal, Some((constant, _))) => values[*index] == *constant,
-                    _ => self.apply_to(condition, &values[*index]).is_one(),
-                };
-                stack.push((self[id].operands[1], indices.extract_if(.., holds).collect()));
-                stack.push((self[id].operands[2], indices));
-            }
-        }
-        Ok(entries.into())
+    /// The value of a condition that is the same for every value of a narrow word, as a check on
+    /// the bounds of a table is.
+    pub(super) fn certain_truth(&self, condition: Id) -> Option<bool> {
+        let (condition, is_plain) = self.literal(condition);
+        let (_, values) = self.tabulate(condition)?;
+        values.iter().all(|value| *value == values[0]).then(|| values[0].is_one() == is_plain)
     }
 }

@@ -43,16 +43,19 @@ impl<'a> Candidates<'a> {
             cone.retain(|&id| !std::mem::replace(&mut is_evaluated[id], true));
             cone
         };
+        let guessed = &system.translation.guessed;
+        let default = |input: usize| {
+            let guess = guessed.get(&graph.inputs[input].node).cloned();
+            guess.unwrap_or_else(|| domains.sample(graph, input, context.random))
+        };
         Candidates {
             system,
-            defaults: (0..graph.inputs.len())
-                .map(|at| domains.sample(graph, at, context.random))
-                .collect(),
+            defaults: (0..graph.inputs.len()).map(default).collect(),
             prerequisites: system.variables.iter().map(prerequisite).collect(),
             scratch: graph.scratch(),
             deep_attempts: 0,
             common: None,
-            has_guessed: false,
+            has_guessed: !guessed.is_empty(),
             undecided: 0,
         }
     }

@@ -8,14 +8,14 @@ use std::collections::BTreeSet;
 
 use backsolve_budget::Stop;
 use backsolve_term::{Bits, IBig};
-use dashu_int::ops::BitTest;
+use rustc_hash::FxHashMap;
 
 use super::candidates::Candidates;
 use super::echelon::Echelon;
 use super::region::{Projection, Region, add_multiple, dot};
 use super::system::{self, LinearSystem};
-use super::unknowns::Origin;
 use crate::effort::{Effort, MILLISECOND};
+use crate::graph::Id;
 use crate::method::{Context, Finding, Method};
 use crate::problem::Problem;
 
@@ -41,15 +41,35 @@ impl Method for Lattice {
     }
 
     fn run(&mut self, context: &mut Context, effort: &mut Effort) -> Result<Finding, Stop> {
-        let mut system = LinearSystem::new(context.problem, effort)?;
-        thin_out(&mut system, effort)?;
-        if system.is_vague(context.problem) || system.variables.len() > HIGHEST_DIMENSION {
+        let system = LinearSystem::new(context.problem, FxHashMap::default(), true, effort)?;
+        let Some(system) = system else { return Ok(Finding::Nothing) };
+        let guessed = guess_spare_inputs(context, &system, effort)?;
+        if !guessed.is_empty()
+            && let Some(smaller) = LinearSystem::new(context.problem, guessed, true, effort)?
+            && let Some(Finding::Sat(inputs)) =
+                effort.with_half(|half| self.solve(smaller, context, half))?
+        {
+            return Ok(Finding::Sat(inputs));
+        }
+        self.solve(system, context, effort)
+    }
+}
+
+impl Lattice {
+    fn solve(
+        &mut self,
+        mut system: LinearSystem,
+        context: &mut Context,
+        effort: &mut Effort,
+    ) -> Result<Finding, Stop> {
+        thin_out(context.problem, &mut system, effort)?;
+        if system.variables.len() > HIGHEST_DIMENSION {
             return Ok(Finding::Nothing);
         }
         let Some(echelon) = Echelon::new(&system, effort)? else { return Ok(Finding::Unsat) };
         self.is_searching = !context.problem.graph.has_opaque;
         let count = echelon.columns.len();
-        effort.spend(count * count * (8 + count / 8))?;
+        effort.spend(count * count * (12 + count / 2))?;
         let basis = Vec::from_iter((0..count).map(|column| echelon.vector(Some(column))));
         let mut region =
             Region::new(system.ranges(), &echelon.columns, &echelon.vector(None), &basis);
@@ -65,22 +85,51 @@ impl Method for Lattice {
     }
 }
 
+/// Random values for the first bytes, where the others leave solutions enough, and the values of
+/// the nodes that depend on those alone. A lattice of fewer dimensions is searched much faster.
+fn guess_spare_inputs(
+    context: &mut Context,
+    system: &LinearSystem,
+    effort: &mut Effort,
+) -> Result<FxHashMap<Id, Bits>, Stop> {
+    let problem = &*context.problem;
+    let (graph, needed) = (&problem.graph, system.evidence() * 5 / 4 + 24);
+    let (mut entropy, mut guessed) =
+        (system.entropy(problem, &system.variables), FxHashMap::default());
+    for variable in &system.variables {
+        let bits = system.entropy(problem, [variable]) + 1;
+        if let (true, Some(input)) =
+            (entropy >= needed + bits, system.listed_input(problem, *variable))
+        {
+            guessed.insert(
+                graph.inputs[input].node,
+                problem.domains.sample(graph, input, context.random),
+            );
+            entropy -= bits;
+        }
+    }
+    if !guessed.is_empty() {
+        effort.spend(8 * graph.nodes.len())?;
+        for (id, node) in
+            graph.nodes.iter().enumerate().filter(|(_, node)| !node.operands.is_empty())
+        {
+            let value = |&operand: &Id| graph.constant(operand).or_else(|| guessed.get(&operand));
+            if let Some(operands) = node.operands.iter().map(value).collect::<Option<Vec<_>>>() {
+                guessed.insert(id, node.apply(|at| operands[at]));
+            }
+        }
+    }
+    Ok(guessed)
+}
+
 /// Drops constraints that bring no new free unknown, once there is evidence to spare.
-fn thin_out(system: &mut LinearSystem, effort: &mut Effort) -> Result<(), Stop> {
-    let unknowns = &system.translation.unknowns;
-    let entropy = |variables: &BTreeSet<usize>| -> usize {
-        let free = variables
-            .iter()
-            .map(|&at| &unknowns.all[at])
-            .filter(|at| at.origin != Origin::Quotient);
-        free.map(|unknown| unknown.value.span().bit_len()).sum()
-    };
+fn thin_out(problem: &Problem, system: &mut LinearSystem, effort: &mut Effort) -> Result<(), Stop> {
     let (mut reached, mut evidence, mut kept) = (BTreeSet::new(), 0, Vec::new());
     for (constraint, bits) in std::mem::take(&mut system.constraints) {
         let mut wider = reached.clone();
-        unknowns.reach(constraint.sum(), &mut wider);
+        system.translation.unknowns.reach(constraint.sum(), &mut wider);
         effort.spend(8 * wider.len())?;
-        let (before, after) = (entropy(&reached), entropy(&wider));
+        let (before, after) = (system.entropy(problem, &reached), system.entropy(problem, &wider));
         let is_crowded = wider.len() > COMFORTABLE_DIMENSION && evidence > before;
         if before == after
             && wider.len() > reached.len()

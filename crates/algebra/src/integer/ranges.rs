@@ -42,21 +42,24 @@ fn scales(graph: &Graph, id: Id) -> bool {
     }
 }
 
+fn divides(graph: &Graph) -> bool {
+    (0..graph.nodes.len()).any(|id| scales(graph, id) && graph[id].kind != Kind::Mul)
+}
+
 impl Method for Ranges {
     fn share(&self, problem: &Problem) -> u64 {
         let graph = &problem.graph;
         let is_small =
             graph.nodes.len() <= MOST_NODES && graph.nodes.iter().all(|node| node.width <= WIDEST);
-        let divides = |id: Id| scales(graph, id) && graph[id].kind != Kind::Mul;
         match is_small {
-            true if (0..graph.nodes.len()).any(divides) => 60 * MILLISECOND,
-            true if (0..graph.nodes.len()).any(|id| scales(graph, id)) => 5 * MILLISECOND,
+            true if divides(graph) => 15 * MILLISECOND,
+            true if (0..graph.nodes.len()).any(|id| scales(graph, id)) => 2 * MILLISECOND,
             _ => 0,
         }
     }
 
-    fn percent_of_search(&self, _: &Problem) -> u64 {
-        if self.is_exact { 25 } else { 0 }
+    fn percent_of_search(&self, problem: &Problem) -> u64 {
+        if self.is_exact && divides(&problem.graph) { 25 } else { 0 }
     }
 
     fn run(&mut self, context: &mut Context, effort: &mut Effort) -> Result<Finding, Stop> {
@@ -66,7 +69,11 @@ impl Method for Ranges {
             let facts = Vec::from_iter(problem.graph.facts.iter().map(|&(fact, _)| fact));
             let case = Some(Case { path, chosen: Vec::new() });
             let mut translation = Translation { case, ..Translation::default() };
-            translation.visit(problem, facts.iter().copied(), effort)?;
+            translation.visit(
+                problem,
+                &problem.graph.cone(facts.iter().copied(), |_| true),
+                effort,
+            )?;
             let Translation { mut unknowns, values, case, .. } = translation;
             let Case { path: taken, chosen: mut required } = case.expect("a case");
             for fact in facts {

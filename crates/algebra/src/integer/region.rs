@@ -62,7 +62,7 @@ fn shorten(
 ) -> Result<Projection, Stop> {
     let (mut last_length, mut is_settled) = (f64::INFINITY, false);
     loop {
-        effort.spend(10 + vector.len() * (4 + earlier.len()) / 16)?;
+        effort.spend(20 + vector.len() * (8 + earlier.len()) / 10)?;
         let scaled = scale(vector);
         let mut rest = scaled.clone();
         let project = |other: &Projection| {
@@ -82,7 +82,7 @@ fn shorten(
             let multiple = left[at].round();
             if multiple != 0.0 {
                 let factor = IBig::try_from(-multiple).map_err(|_| Stop::Incomplete)?;
-                effort.spend(vector.len())?;
+                effort.spend(2 * vector.len())?;
                 add_multiple(vector, &factor, &basis[at]);
                 left.iter_mut()
                     .zip(&earlier[at].along)

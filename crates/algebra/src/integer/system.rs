@@ -5,24 +5,24 @@ use std::collections::BTreeSet;
 use backsolve_budget::Stop;
 use backsolve_term::{Bits, IBig};
 use dashu_int::ops::BitTest;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::sum::{Bounded, Sum, Variable, power_of_two};
-use super::translate::{Translation, ends};
-use super::unknowns::{Origin, Unknown};
+use super::sum::{Bounded, Sum, Variable, ceiling, floor, power_of_two};
+use super::translate::{Translation, ends, is_deep, looks_linear};
+use super::unknowns::{Origin, Unknown, Unknowns};
 use crate::effort::{Effort, MILLISECOND};
 use crate::graph::{Id, Kind};
 use crate::problem::Problem;
 
-/// Congruences are taken modulo at most this power of two, which only weakens them.
-const WIDEST: u32 = 128;
+/// Problems with wider words are left alone.
+const WIDEST: u32 = 400;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Constraint {
-    /// The sum is a multiple of `2^width`.
+    /// The sum is a multiple of the modulus.
     Congruence {
         sum: Sum,
-        width: u32,
+        modulus: IBig,
     },
     Range(Bounded),
 }
@@ -54,19 +54,56 @@ pub fn share(problem: &Problem, steps_for_each_bit: u64) -> u64 {
     MILLISECOND + bits * steps_for_each_bit
 }
 
+/// What it means for a difference to be a multiple of `2^width`. If it can only be one such
+/// multiple and has a quotient in it, that is a congruence modulo the divisor, with one unknown
+/// fewer; the quotient's own range is lost, which only weakens the system.
+fn congruence(unknowns: &Unknowns, difference: &Bounded, width: u32) -> (Sum, IBig) {
+    let modulus = power_of_two(width);
+    let multiple = ceiling(&difference.low, &modulus);
+    if let Some(&(last, _)) = difference.sum.parts.last()
+        && multiple == floor(&difference.high, &modulus)
+        && let Unknown { origin: Origin::Quotient, definition, .. } = &unknowns.all[last]
+        && definition.sum.parts == difference.sum.parts
+    {
+        let divisor = &definition.high + IBig::ONE;
+        return (difference.offset(-multiple * modulus).sum.divide(&divisor).1, divisor);
+    }
+    (difference.sum.divide(&modulus).1, modulus)
+}
+
 impl LinearSystem {
-    pub fn new(problem: &Problem, effort: &mut Effort) -> Result<LinearSystem, Stop> {
+    /// The system in which the nodes of `guessed` have those values. None if it would say little,
+    /// or if it has unknowns that are far from the inputs and may not.
+    pub fn new(
+        problem: &Problem,
+        guessed: FxHashMap<Id, Bits>,
+        may_be_deep: bool,
+        effort: &mut Effort,
+    ) -> Result<Option<LinearSystem>, Stop> {
         let graph = &problem.graph;
-        let is_equation =
-            |&id: &Id| graph[id].kind == Kind::Equal && graph[graph[id].operands[0]].width > 1;
+        let absorbed = FxHashSet::from_iter(&problem.absorbed);
+        let is_equation = |id: &Id| {
+            graph[*id].kind == Kind::Equal
+                && graph[graph[*id].operands[0]].width > 1
+                && !absorbed.contains(id)
+        };
         let equations: Vec<Id> = problem.open_facts().filter(is_equation).collect();
         let is_input = |id: Id| matches!(graph[id].kind, Kind::Input(_));
         let ranges = || problem.domains.ranges.iter().filter(|&(&id, _)| !is_input(id));
         let roots = (equations.iter().flat_map(|&id| graph[id].operands.iter().copied()))
             .chain(problem.pins.iter().map(|pin| pin.id))
             .chain(ranges().map(|(&id, _)| id));
-        let mut translation = Translation::default();
-        translation.visit(problem, roots, effort)?;
+        let cone = graph.cone(roots, |id| looks_linear(problem, id) && !guessed.contains_key(&id));
+        effort.spend(8 * cone.len())?;
+        let deep =
+            cone.iter().filter(|&&id| is_deep(problem, id) && !looks_linear(problem, id)).count();
+        let constraints = equations.len() + problem.pins.len() + ranges().count();
+        let most_deep = if may_be_deep { constraints + 1 } else { 0 };
+        if deep > most_deep || cone.iter().any(|&id| graph[id].width > WIDEST) {
+            return Ok(None);
+        }
+        let mut translation = Translation { guessed, ..Translation::default() };
+        translation.visit(problem, &cone, effort)?;
 
         let Translation { unknowns, values, .. } = &mut translation;
         let minus = |word: &Bounded, value: &Bits| word.offset(-value.signed());
@@ -85,12 +122,11 @@ impl LinearSystem {
         }
         let (mut constraints, mut seen) = (Vec::new(), FxHashSet::default());
         for (difference, width) in differences {
-            effort.spend(20 + 10 * difference.sum.parts.len())?;
-            let width = width.min(WIDEST);
-            let sum = difference.sum.divide(&power_of_two(width)).1;
-            if seen.insert((sum.clone(), width)) {
-                let bits = difference.span().bit_len().min(width as usize);
-                constraints.push((Constraint::Congruence { sum, width }, bits));
+            effort.spend(40 + 20 * difference.sum.parts.len())?;
+            let (sum, modulus) = congruence(unknowns, &difference, width);
+            if seen.insert((sum.clone(), modulus.clone())) {
+                let bits = difference.span().min(&modulus - IBig::ONE).bit_len();
+                constraints.push((Constraint::Congruence { sum, modulus }, bits));
             }
         }
         for (&id, range) in ranges() {
@@ -106,24 +142,46 @@ impl LinearSystem {
         constraints
             .iter()
             .for_each(|(constraint, _)| unknowns.reach(constraint.sum(), &mut reached));
-        Ok(LinearSystem { translation, constraints, variables: Vec::from_iter(reached) })
+        let system = LinearSystem { translation, constraints, variables: Vec::from_iter(reached) };
+        // With many solutions, the system helps only if the rest of the facts is mild.
+        let evidence = system.evidence();
+        let is_loose = system.entropy(problem, &system.variables) > evidence + 16;
+        let is_minor = deep > 2 || 2 * evidence < problem.observed_bits() as usize;
+        Ok(Some(system).filter(|system| !(system.constraints.is_empty() || is_loose && is_minor)))
     }
 
     pub fn unknown(&self, variable: Variable) -> &Unknown {
         &self.translation.unknowns.all[variable]
     }
 
-    /// Whether the inputs can be read off an unknown only by running the program backwards.
-    pub fn is_deep(&self, problem: &Problem, variable: Variable) -> bool {
-        let Origin::Node(id) = self.unknown(variable).origin else { return false };
-        !matches!(problem.graph[id].kind, Kind::Input(_))
-            && !self.translation.preimages.contains_key(&id)
+    /// About how many bits the constraints give away.
+    pub fn evidence(&self) -> usize {
+        self.constraints.iter().map(|(_, bits)| bits).sum()
     }
 
-    /// Whether the system says little about the facts, since it is mostly about their other parts.
-    pub fn is_vague(&self, problem: &Problem) -> bool {
-        let deep = self.variables.iter().filter(|&&variable| self.is_deep(problem, variable));
-        self.constraints.is_empty() || deep.count() > self.constraints.len() + 1
+    /// The input with a list of values that an unknown stands for, if there is one.
+    pub fn listed_input(&self, problem: &Problem, variable: Variable) -> Option<usize> {
+        let (Origin::Node(id) | Origin::Change { narrow: id, .. }) = self.unknown(variable).origin
+        else {
+            return None;
+        };
+        super::translate::sole_input(problem, id).map(|(input, _)| input)
+    }
+
+    /// About how many bits it takes to choose values for some unknowns.
+    pub fn entropy<'a>(
+        &self,
+        problem: &Problem,
+        variables: impl IntoIterator<Item = &'a Variable>,
+    ) -> usize {
+        let bits = |&variable: &Variable| match self.listed_input(problem, variable) {
+            Some(input) => {
+                problem.domains.listed[input].as_ref().map_or(0.0, |all| (all.len() as f64).log2())
+            }
+            None if self.unknown(variable).origin == Origin::Quotient => 0.0,
+            None => self.unknown(variable).value.span().bit_len() as f64,
+        };
+        variables.into_iter().map(bits).sum::<f64>() as usize
     }
 
     /// The definitions of the variables, in order, and then the other ranges.

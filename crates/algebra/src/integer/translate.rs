@@ -38,6 +38,8 @@ pub struct Translation {
     pub unknowns: Unknowns,
     pub values: FxHashMap<Id, Bounded>,
     pub preimages: FxHashMap<Id, Preimages>,
+    /// Nodes that are taken to have these values.
+    pub guessed: FxHashMap<Id, Bits>,
     /// With a case, comparisons and choices are translated exactly; without, they are unknowns.
     pub case: Option<Case>,
 }
@@ -55,23 +57,27 @@ fn runs(mask: &Bits) -> u32 {
 }
 
 impl Translation {
-    /// Translates `roots` and what they are linear in.
+    /// Translates nodes in order. Each comes after its operands, if it is linear in them.
     pub fn visit(
         &mut self,
         problem: &Problem,
-        roots: impl IntoIterator<Item = Id>,
+        nodes: &[Id],
         effort: &mut Effort,
     ) -> Result<(), Stop> {
-        let graph = &problem.graph;
-        let cone = graph.cone(roots, |id| self.case.is_some() || looks_linear(problem, id));
-        for id in cone {
+        for &id in nodes {
+            if let Some(value) = self.guessed.get(&id) {
+                self.values.insert(id, Bounded::constant(value.signed()));
+                continue;
+            }
             let is_entered = self.case.is_some() || looks_linear(problem, id);
             let linear = if is_entered { self.operation(problem, id, effort)? } else { None };
             let value = match linear {
                 Some(value) => value,
                 None => self.unknown(problem, id, effort)?,
             };
-            effort.spend(30 + 3 * value.sum.parts.len() * (1 + graph[id].width as usize / 64))?;
+            effort.spend(
+                60 + 4 * value.sum.parts.len() * (1 + problem.graph[id].width as usize / 64),
+            )?;
             self.values.insert(id, value);
         }
         Ok(())
@@ -161,14 +167,21 @@ impl Translation {
         effort: &mut Effort,
     ) -> Result<Option<Bounded>, Stop> {
         let node = &problem.graph[id];
+        effort.spend(3000)?;
         let mut sides = Vec::new();
         for (narrow, wide) in [(0, 1), (1, 0)].map(|(a, b)| (node.operands[a], node.operands[b])) {
+            if self.guessed.contains_key(&narrow) {
+                continue;
+            }
             sides.extend(
                 self.tabulate(problem, narrow, effort)?.map(|(_, most)| (most, narrow, wide)),
             );
         }
         let Some((most, narrow, wide)) = sides.into_iter().min() else { return Ok(None) };
-        let change = self.unknowns.add(Origin::Change { wide, narrow }, -&most, most);
+        // The search starts from the middle of the bounds, so they are widened to put it there.
+        let likeliest = IBig::from(likeliest_change(self.preimages[&narrow].of.keys()));
+        let (low, high) = (-&most, most + 2 * likeliest);
+        let change = self.unknowns.add(Origin::Change { wide, narrow }, low, high);
         if node.width > crate::domain::WIDEST_LISTED {
             return Ok(Some(self.values[&wide].plus(1, &change)));
         }
@@ -187,17 +200,19 @@ impl Translation {
         if node.kind == Kind::Xor && self.case.is_none() && graph.constant_and_other(id).is_none() {
             return self.change(problem, id, effort);
         }
-        let operands: Vec<Bounded> =
-            node.operands.iter().map(|at| self.values[at].clone()).collect();
+        let values = std::mem::take(&mut self.values);
+        let operands: Vec<&Bounded> = node.operands.iter().map(|at| &values[at]).collect();
         let widths: Vec<u32> = node.operands.iter().map(|&at| graph[at].width).collect();
-        Ok(self.combine(&node.kind, node.width, &operands, &widths))
+        let value = self.combine(&node.kind, node.width, &operands, &widths);
+        self.values = values;
+        Ok(value)
     }
 
     fn combine(
         &mut self,
         kind: &Kind,
         width: u32,
-        operands: &[Bounded],
+        operands: &[&Bounded],
         widths: &[u32],
     ) -> Option<Bounded> {
         let unknowns = &mut self.unknowns;
@@ -242,7 +257,7 @@ impl Translation {
                     read(unknowns, a, widths[0]).plus(-1, &read(unknowns, b, widths[0]));
                 is_negative(unknowns, &difference)
             }
-            (Kind::Choose, [condition, then, otherwise]) => {
+            (Kind::Choose, &[condition, then, otherwise]) => {
                 let condition = unknowns.unsigned(condition, 1);
                 match then.plus(-1, otherwise).as_constant() {
                     Some(step) => otherwise.plus(step.clone(), &condition),
@@ -250,7 +265,7 @@ impl Translation {
                     None => otherwise.clone(),
                 }
             }
-            (Kind::Concat, [top, lower @ ..]) => {
+            (Kind::Concat, &[top, ref lower @ ..]) => {
                 lower.iter().zip(&widths[1..]).fold(top.clone(), |high, (part, &width)| {
                     unknowns.unsigned(part, width).plus(power_of_two(width), &high)
                 })
@@ -262,14 +277,33 @@ impl Translation {
     }
 }
 
+/// The increase that XOR with one of some bytes most often makes. It is not zero for text, since
+/// small changes come of control characters.
+fn likeliest_change<'a>(bytes: impl Iterator<Item = &'a Bits>) -> usize {
+    let mut counts = [0u32; 256];
+    for byte in bytes.filter_map(|byte| u8::try_from(byte.unsigned()).ok()) {
+        let changes = (0..=u8::MAX).filter_map(|before| (before ^ byte).checked_sub(before));
+        changes.for_each(|change| counts[usize::from(change)] += 1);
+    }
+    let nearby =
+        |centre: usize| counts[centre.saturating_sub(4)..(centre + 5).min(256)].iter().sum::<u32>();
+    (0..256).rev().max_by_key(|&centre| nearby(centre)).unwrap_or(0)
+}
+
 /// The only input of a node, with its values, if they are listed.
-fn sole_input(problem: &Problem, id: Id) -> Option<(usize, &[Bits])> {
+pub fn sole_input(problem: &Problem, id: Id) -> Option<(usize, &[Bits])> {
     let Support::One(input) = problem.graph.support[id] else { return None };
     Some((input, problem.domains.listed[input].as_deref()?))
 }
 
+/// Whether the inputs can be read off a node's value only by running the program backwards.
+pub fn is_deep(problem: &Problem, id: Id) -> bool {
+    !matches!(problem.graph[id].kind, Kind::Constant(_) | Kind::Input(_))
+        && sole_input(problem, id).is_none()
+}
+
 /// Whether a node can be translated without cases.
-fn looks_linear(problem: &Problem, id: Id) -> bool {
+pub fn looks_linear(problem: &Problem, id: Id) -> bool {
     let (graph, node) = (&problem.graph, &problem.graph[id]);
     let constant = graph.constant_and_other(id).map(|(constant, _)| constant);
     match node.kind {

@@ -92,6 +92,20 @@ impl Basis {
         }
         let mut compound = self.compound_atoms(word);
         compound.truncate(MOST_RECOGNISED);
+        let is_small = |(monomial, coefficient): &(Monomial, u128)| match monomial[..] {
+            [] => signed(*coefficient, word.width) == -1,
+            [conjunction] => {
+                let atoms = self.conjunctions[conjunction as usize].len() as u32;
+                signed(*coefficient, word.width).unsigned_abs() <= 1u128 << (atoms - 1).min(127)
+            }
+            _ => false,
+        };
+        let may_cancel = |monomial: &Monomial| {
+            compound.iter().any(|&atom| self.atoms.definition(atom).coefficient(monomial) != 0)
+        };
+        if !word.summands.iter().all(|summand| is_small(summand) || may_cancel(&summand.0)) {
+            return Ok(None);
+        }
         // In a bitwise function, an atom by itself has the coefficient 0, 1 or -1.
         for guess in 0..3usize.pow(compound.len() as u32) {
             let (mut rest, mut alone) = (word.clone(), Vec::new());
@@ -103,14 +117,6 @@ impl Basis {
                 }
             }
             effort.spend(4 * (1 + alone.len()) * (word.len() + rest.len()))?;
-            let is_small = |(monomial, coefficient): &(Monomial, u128)| match monomial[..] {
-                [] => signed(*coefficient, word.width) == -1,
-                [conjunction] => {
-                    let atoms = self.conjunctions[conjunction as usize].len() as u32;
-                    signed(*coefficient, word.width).unsigned_abs() <= 1u128 << (atoms - 1).min(127)
-                }
-                _ => false,
-            };
             if rest.len() <= LONGEST_BITWISE && rest.summands.iter().all(is_small) {
                 let function = self.linear_part(&rest).plus(1, &Polynomial::new(word.width, alone));
                 // Modulo a power of two, only 0 and 1 are their own squares.

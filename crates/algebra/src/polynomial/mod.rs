@@ -10,17 +10,20 @@ mod spell;
 use backsolve_budget::{Budget, Stop};
 use backsolve_simplify::{Rewriter, conjuncts};
 use backsolve_term::{Evaluator, Model, Op, Sort, Term, TermMap, Terms};
+use rustc_hash::FxHashMap;
 
 use self::bits::BitPolynomials;
 use self::normal::Normaliser;
 use crate::domain::random_word;
 use crate::effort::{Effort, MILLISECOND};
-use crate::graph::{Graph, Id, Kind};
+use crate::graph::{Graph, Id, Kind, Node};
 use crate::method::{Context, Finding, Method};
 use crate::problem::Problem;
 
 /// An equality is worth an attempt at a proof in bits if it holds on this many random inputs.
 const SAMPLES: usize = 6;
+/// Narrower words are the search's own ground.
+const NARROWEST: u32 = 4;
 const DEOBFUSCATOR_SHARE: u64 = 2000 * MILLISECOND;
 
 /// A term that equals `term` and is no larger. Mixed Boolean-arithmetic gets its short form.
@@ -43,36 +46,42 @@ pub fn deobfuscate(terms: &mut Terms, term: Term, budget: &Budget) -> Term {
 #[derive(Debug, Default)]
 pub struct Polynomials;
 
-/// Whether a node is arithmetic that a polynomial may cancel and a circuit cannot.
-fn is_mixed(graph: &Graph, id: Id) -> bool {
-    let is_bitwise = |&id: &Id| match graph[id].kind {
-        Kind::Not => matches!(graph[graph[id].operands[0]].kind, Kind::And | Kind::Xor),
-        ref kind => matches!(kind, Kind::And | Kind::Xor),
+/// How often two words meet in a bitwise operator and in another operator as well. That is the
+/// mark of mixed Boolean-arithmetic, and is rare in hashes and ciphers.
+fn repeated_pairs(graph: &Graph) -> u64 {
+    let mut pairs: FxHashMap<(Id, Id), bool> = FxHashMap::default();
+    let is_repeated = |node: &&Node| {
+        let is_bitwise = matches!(node.kind, Kind::And | Kind::Xor);
+        (is_bitwise || matches!(node.kind, Kind::Add | Kind::Sub)) && node.width >= NARROWEST && {
+            let [a, b] = [0, 1].map(|side| graph.literal(node.operands[side]).0);
+            pairs
+                .insert((a.min(b), a.max(b)), is_bitwise)
+                .is_some_and(|earlier| earlier || is_bitwise)
+        }
     };
-    match graph[id].kind {
-        Kind::Mul if graph.constant_and_other(id).is_none() => true,
-        Kind::Add | Kind::Sub | Kind::Mul => graph[id].operands.iter().any(is_bitwise),
-        _ => false,
-    }
+    graph.nodes.iter().filter(is_repeated).count() as u64
 }
 
 impl Method for Polynomials {
     fn share(&self, problem: &Problem) -> u64 {
         let graph = &problem.graph;
-        let is_sum = |id: Id| matches!(graph[id].kind, Kind::Add | Kind::Sub | Kind::Mul);
+        let is_arithmetic = |node: &Node| {
+            node.width >= NARROWEST && matches!(node.kind, Kind::Add | Kind::Sub | Kind::Mul)
+        };
         let denies_equality = |&(fact, _): &(Id, Term)| {
             let (id, holds) = graph.literal(fact);
             !holds && matches!(graph[id].kind, Kind::Equal | Kind::And)
         };
-        match (
-            graph.facts.iter().any(denies_equality),
-            (0..graph.nodes.len()).any(|id| is_mixed(graph, id)),
-        ) {
-            (true, true) => 20 * MILLISECOND,
-            (true, false) if (0..graph.nodes.len()).any(is_sum) => 2 * MILLISECOND,
-            (false, true) => 2 * MILLISECOND,
-            _ => 0,
+        if !graph.nodes.iter().any(is_arithmetic) {
+            return 0;
         }
+        // A small problem that denies an equality is likely to be an identity to prove.
+        let for_proof = match graph.facts.iter().any(denies_equality) {
+            true if graph.nodes.len() <= 2000 => 10 * MILLISECOND,
+            true => 2 * MILLISECOND,
+            false => 0,
+        };
+        for_proof + (repeated_pairs(graph) * MILLISECOND / 2).min(40 * MILLISECOND)
     }
 
     fn run(&mut self, context: &mut Context, effort: &mut Effort) -> Result<Finding, Stop> {

@@ -7,7 +7,9 @@ use crate::graph::{Graph, Kind};
 use crate::problem::Problem;
 
 /// What a gate costs the search before it has learnt anything: flattening, clauses, first conflicts.
-const SEARCH_STEPS_FOR_EACH_GATE: f64 = 400.0;
+const SEARCH_STEPS_FOR_EACH_GATE: f64 = 300.0;
+/// The same where it must run a function backwards from many bits of its output.
+const INVERSION_STEPS_FOR_EACH_GATE: f64 = 2000.0;
 
 /// About how many gates the graph's circuit has.
 pub fn estimate_gates(graph: &Graph) -> u64 {
@@ -93,7 +95,12 @@ impl Estimate {
                 Packing::Words => 100.0 * graph.nodes.len() as f64,
                 Packing::Sliced => 60.0 * gates,
             },
-            search_steps: SEARCH_STEPS_FOR_EACH_GATE * gates + MILLISECOND as f64 / 4.0,
+            search_steps: if is_observation && observed >= 16 {
+                INVERSION_STEPS_FOR_EACH_GATE
+            } else {
+                SEARCH_STEPS_FOR_EACH_GATE
+            } * gates
+                + MILLISECOND as f64 / 4.0,
         }
     }
 

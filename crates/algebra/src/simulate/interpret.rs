@@ -1,6 +1,9 @@
 //! Runs a program step by step. The loops over lanes are plain Rust, which the compiler turns
 //! into vector code once for each instruction set.
 
+use std::cell::Cell;
+use std::sync::Arc;
+
 use super::memory::{BLOCK, Layout, Vector};
 use super::program::{A, B, C, Operation, Program, Source};
 
@@ -32,13 +35,11 @@ impl Instructions {
     }
 }
 
-/// Where an operand's vectors are: at `start`, plus the block's position under `moves`, plus the
-/// position in the block under `varies`.
+/// Where an operand's vectors are: at `start`, plus the block's position in the batch under `moves`.
 #[derive(Clone, Copy, Debug, Default)]
 struct Place {
     start: usize,
     moves: usize,
-    varies: usize,
 }
 
 #[derive(Debug)]
@@ -51,6 +52,7 @@ struct Instruction {
 #[derive(Debug)]
 pub struct Interpreter {
     code: Vec<Instruction>,
+    tables: Vec<Arc<[u64]>>,
     lane_bits: u32,
     /// The processor has these.
     instructions: Instructions,
@@ -59,25 +61,26 @@ pub struct Interpreter {
 macro_rules! run_on_lanes {
     ($name:ident, $lane:ty, $signed:ty, $count:literal) => {
         #[inline(always)]
-        fn $name(code: &[Instruction], memory: &mut [Vector], block: usize) -> bool {
-            for &Instruction { operation, operands, result } in code {
+        fn $name(interpreter: &Interpreter, memory: &mut [Vector], block: usize) -> bool {
+            // A result may take the place of an operand.
+            let memory = Cell::from_mut(memory).as_slice_of_cells();
+            let vectors = |start: usize| memory[start..].first_chunk::<BLOCK>().expect("a block");
+            for &Instruction { operation, operands: [a, b, c], result } in &interpreter.code {
+                let operand = |place: Place| vectors(place.start + (block & place.moves));
+                let (operands, result) = ([operand(a), operand(b), operand(c)], vectors(result));
                 macro_rules! each {
                     (|$a:pat_param, $b:pat_param, $c:pat_param| $value:expr) => {
                         for at in 0..BLOCK {
-                            let load = |place: Place| -> [$lane; $count] {
-                                bytemuck::cast(
-                                    memory
-                                        [place.start + (block & place.moves) + (at & place.varies)],
-                                )
+                            let load = |from: usize| -> [$lane; $count] {
+                                bytemuck::cast(operands[from][at].get())
                             };
-                            let (a, b, c) =
-                                (load(operands[0]), load(operands[1]), load(operands[2]));
+                            let (a, b, c) = (load(0), load(1), load(2));
                             let mut lanes: [$lane; $count] = [0; $count];
                             for lane in 0..$count {
                                 let ($a, $b, $c) = (a[lane], b[lane], c[lane]);
                                 lanes[lane] = $value;
                             }
-                            memory[result + at] = bytemuck::cast(lanes);
+                            result[at].set(bytemuck::cast(lanes));
                         }
                     };
                 }
@@ -85,6 +88,8 @@ macro_rules! run_on_lanes {
                 match operation {
                     Operation::Logic(table) if table == A ^ B => each!(|a, b, _| a ^ b),
                     Operation::Logic(table) if table == A & B => each!(|a, b, _| a & b),
+                    Operation::Logic(table) if table == !A & B => each!(|a, b, _| !a & b),
+                    Operation::Logic(table) if table == A | B => each!(|a, b, _| a | b),
                     Operation::Logic(table) if table == A ^ B ^ C => each!(|a, b, c| a ^ b ^ c),
                     Operation::Logic(table) => {
                         // The function as an XOR of conjunctions, each of which a mask keeps or drops.
@@ -93,7 +98,8 @@ macro_rules! run_on_lanes {
                             form ^= form << by & column;
                         }
                         let mask = |row: u8| <$lane>::from(form >> row & 1).wrapping_neg();
-                        let [one, c1, b1, bc, a1, ac, ab, abc] = [0, 1, 2, 3, 4, 5, 6, 7].map(mask);
+                        let (one, c1, b1, bc) = (mask(0), mask(1), mask(2), mask(3));
+                        let (a1, ac, ab, abc) = (mask(4), mask(5), mask(6), mask(7));
                         if form & C == 0 {
                             each!(|a, b, _| one ^ b & b1 ^ a & (a1 ^ b & ab))
                         } else {
@@ -111,21 +117,24 @@ macro_rules! run_on_lanes {
                     }
                     Operation::Remainder => each!(|a, b, _| a.checked_rem(b).unwrap_or(a)),
                     Operation::RotateLeft(by) => each!(|a, _, _| a.rotate_left(by)),
-                    Operation::ShiftLeft => each!(|a, b, _| if b < bits { a << b } else { 0 }),
-                    Operation::ShiftRight => each!(|a, b, _| if b < bits { a >> b } else { 0 }),
+                    Operation::ShiftLeft => each!(|a, b, _| a << (b % bits) & <$lane>::from(b < bits).wrapping_neg()),
+                    Operation::ShiftRight => each!(|a, b, _| a >> (b % bits) & <$lane>::from(b < bits).wrapping_neg()),
                     Operation::ShiftRightSigned => {
                         each!(|a, b, _| (a as $signed >> b.min(bits - 1)) as $lane)
                     }
                     Operation::Equal => each!(|a, b, c| if a == b { c } else { 0 }),
                     Operation::Less => each!(|a, b, c| if a < b { c } else { 0 }),
-                    Operation::Lookup(start) => {
-                        each!(|a, _, _| bytemuck::cast_slice::<_, $lane>(&memory[start..])
-                            [a as usize])
+                    Operation::Lookup(table) => {
+                        let entries = &*interpreter.tables[table];
+                        each!(|a, _, _| entries[a as usize] as $lane)
                     }
                     Operation::Require => {
                         each!(|a, _, _| a);
-                        let vectors = memory[result..][..BLOCK].iter();
-                        if vectors.flat_map(|vector| vector.0).fold(0, |any, bits| any | bits) == 0
+                        if result
+                            .iter()
+                            .flat_map(|vector| vector.get().0)
+                            .fold(0, |any, bits| any | bits)
+                            == 0
                         {
                             return false;
                         }
@@ -143,17 +152,12 @@ run_on_lanes!(run_wide, u64, i64, 8);
 impl Interpreter {
     pub fn new(program: &Program, layout: &Layout, wanted: Instructions) -> Interpreter {
         let place = |source: &Source| match *source {
-            Source::Step(at) => Place { start: layout.steps[at], moves: 0, varies: usize::MAX },
-            Source::Pattern(at) => {
-                Place { start: layout.patterns[&at], moves: usize::MAX, varies: usize::MAX }
-            }
-            _ => Place { start: layout.uniform[source], moves: 0, varies: 0 },
+            Source::Step(at) => Place { start: layout.steps[at], moves: 0 },
+            Source::Pattern(at) => Place { start: layout.patterns[&at], moves: usize::MAX },
+            _ => Place { start: layout.uniform[source], moves: 0 },
         };
         let code = program.steps.iter().zip(&layout.steps).map(|(step, &result)| Instruction {
-            operation: match step.operation {
-                Operation::Lookup(table) => Operation::Lookup(layout.tables[table]),
-                other => other,
-            },
+            operation: step.operation,
             operands: std::array::from_fn(|at| {
                 step.operands.get(at).map(place).unwrap_or_default()
             }),
@@ -161,7 +165,12 @@ impl Interpreter {
         });
         let is_available = Instructions::available().contains(&wanted);
         let instructions = if is_available { wanted } else { Instructions::Portable };
-        Interpreter { code: code.collect(), lane_bits: program.lane_bits, instructions }
+        Interpreter {
+            code: code.collect(),
+            tables: program.tables.clone(),
+            lane_bits: program.lane_bits,
+            instructions,
+        }
     }
 
     /// Runs the block that starts at a vector of the batch. True if the result has a lane set.
@@ -182,8 +191,8 @@ impl Interpreter {
     #[inline(always)]
     fn run_anywhere(&self, memory: &mut [Vector], block: usize) -> bool {
         match self.lane_bits {
-            32 => run_narrow(&self.code, memory, block),
-            _ => run_wide(&self.code, memory, block),
+            32 => run_narrow(self, memory, block),
+            _ => run_wide(self, memory, block),
         }
     }
 

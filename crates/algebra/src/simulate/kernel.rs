@@ -118,7 +118,7 @@ impl Kernel {
         let Some(program) = program else { return Ok(None) };
 
         let vectors = (candidates * lane_bits as usize).div_ceil(512).next_multiple_of(BLOCK);
-        let layout = Layout::new(&program, vectors);
+        let (runner, layout) = runner(&program, vectors, instructions);
         effort.spend(
             layout.size
                 + 20 * program.steps.len()
@@ -142,7 +142,7 @@ impl Kernel {
             outer.iter().try_fold(1u64, |all, choices| all.checked_mul(choices.len() as u64));
         Ok(Some(Kernel {
             batch_cost: 20 + 2 * outer.len() as u64 + vectors as u64 * program.cost() / 40,
-            runner: runner(&program, &layout, instructions),
+            runner,
             batches: batches.filter(|&count| count <= MOST_BATCHES),
             candidates_in_batch: candidates,
             base: space.base.clone(),
@@ -189,7 +189,7 @@ impl Kernel {
             if let Source::Shared(input) = source {
                 let value = field(&point, self.fields[input].0, self.fields[input].1);
                 let value = if self.lane_bits == 1 { value.wrapping_neg() } else { value };
-                memory[at] = Vector::splat(value, self.lane_bits);
+                memory[at..][..self.layout.block].fill(Vector::splat(value, self.lane_bits));
             }
         }
         let mut lanes = Vec::new();
@@ -218,10 +218,15 @@ impl Kernel {
     }
 }
 
-fn runner(program: &Program, layout: &Layout, instructions: Instructions) -> Runner {
-    let code = (instructions == Instructions::Generated).then(|| MachineCode::new(program, layout));
-    let interpreter = || Runner::Interpreter(Interpreter::new(program, layout, instructions));
-    code.flatten().map_or_else(interpreter, Runner::MachineCode)
+fn runner(program: &Program, batch: usize, instructions: Instructions) -> (Runner, Layout) {
+    if instructions == Instructions::Generated {
+        let layout = Layout::new(program, batch, 1);
+        if let Some(code) = MachineCode::new(program, &layout) {
+            return (Runner::MachineCode(code), layout);
+        }
+    }
+    let layout = Layout::new(program, batch, BLOCK);
+    (Runner::Interpreter(Interpreter::new(program, &layout, instructions)), layout)
 }
 
 /// The facts that not every point of the space satisfies: first those that give bits away.

@@ -1,5 +1,5 @@
-//! Where a program's values live: one array of vectors, which the interpreter and the machine
-//! code address alike.
+//! Where a program's values live: one array of vectors. A value is a block of vectors for the
+//! interpreter, and a single vector for machine code.
 
 use bytemuck::{Pod, Zeroable};
 use rustc_hash::FxHashMap;
@@ -28,24 +28,25 @@ impl Vector {
 /// Positions in the array.
 #[derive(Debug)]
 pub struct Layout {
-    /// The one vector of each constant and each shared part.
+    /// The block of each constant and each shared part.
     pub uniform: FxHashMap<Source, usize>,
     /// The first of the `batch` vectors of each pattern.
     pub patterns: FxHashMap<usize, usize>,
-    /// The first of the `BLOCK` vectors of each step. Those of dead values are used again.
+    /// The block of each step. Those of dead values are used again.
     pub steps: Vec<usize>,
     /// The first vector of each table.
     pub tables: Vec<usize>,
-    /// `BLOCK` vectors that say which candidates satisfy the facts.
+    /// The block that says which candidates satisfy the facts.
     pub result: usize,
+    pub block: usize,
     /// Vectors in a batch, a multiple of `BLOCK`.
     pub batch: usize,
     pub size: usize,
 }
 
 impl Layout {
-    pub fn new(program: &Program, batch: usize) -> Layout {
-        let mut size = BLOCK;
+    pub fn new(program: &Program, batch: usize, block: usize) -> Layout {
+        let mut size = block;
         let mut reserve = |vectors: usize| {
             size += vectors;
             size - vectors
@@ -60,7 +61,7 @@ impl Layout {
                     Source::Pattern(input) => {
                         _ = patterns.entry(input).or_insert_with(|| reserve(batch + 1))
                     }
-                    _ => _ = uniform.entry(source).or_insert_with(|| reserve(1)),
+                    _ => _ = uniform.entry(source).or_insert_with(|| reserve(block)),
                 }
             }
         }
@@ -81,10 +82,10 @@ impl Layout {
             steps.push(if last_use[at] == 0 {
                 0
             } else {
-                free.pop().unwrap_or_else(|| reserve(BLOCK))
+                free.pop().unwrap_or_else(|| reserve(block))
             });
         }
-        Layout { uniform, patterns, steps, tables, result: 0, batch, size }
+        Layout { uniform, patterns, steps, tables, result: 0, block, batch, size }
     }
 
     /// The array with the constants and the tables in it.
@@ -92,7 +93,7 @@ impl Layout {
         let mut memory = vec![Vector::default(); self.size];
         for (&source, &at) in &self.uniform {
             if let Source::Constant(value) = source {
-                memory[at] = Vector::splat(value, program.lane_bits);
+                memory[at..][..self.block].fill(Vector::splat(value, program.lane_bits));
             }
         }
         for (table, &start) in program.tables.iter().zip(&self.tables) {

@@ -175,10 +175,11 @@ impl Method for Simulate {
             .map_or(0, |estimate| steps(estimate) as u64 + 2 * MILLISECOND)
     }
 
-    /// Solutions may be far more common than the facts suggest.
+    /// Its part beside the search so far; and solutions may be far more common than they seem.
     fn long_shot(&self, problem: &Problem) -> u64 {
         let is_quick = |estimate: &Estimate| estimate.setup_steps < 3.0 * MILLISECOND as f64;
-        estimate(problem).filter(is_quick).map_or(0, |_| 5 * MILLISECOND)
+        let least = estimate(problem).filter(is_quick).map_or(0, |_| 5 * MILLISECOND);
+        least + self.percent_of_search(problem) * MILLISECOND
     }
 
     fn percent_of_search(&self, problem: &Problem) -> u64 {

@@ -30,7 +30,7 @@ pub fn add_equations(
     let mut scratch = graph.scratch();
     // The bits that the facts want to be zero.
     let mut violations = |point: &[bool], effort: &mut Effort| -> Result<Vec<bool>, Stop> {
-        effort.spend(2 * cone.len() + point.len() / 2)?;
+        effort.spend(3 * cone.len() + point.len())?;
         let inputs = problem.words(point);
         graph.evaluate(cone.iter().copied(), |input| &inputs[input], &mut scratch);
         let wrong: Vec<Bits> = Vec::from_iter(facts.iter().map(|&fact| match graph[fact].kind {
@@ -46,18 +46,25 @@ pub fn add_equations(
     };
     let origin = random_point();
     let at_origin = violations(&origin, effort)?;
-    let mut affine = Vec::from_iter(0..at_origin.len());
     let mut varies = vec![false; at_origin.len()];
+    // The bits of each fact that is affine as a whole, so far.
+    let mut spans = Vec::from_iter(facts.iter().scan(0, |end, &fact| {
+        let width =
+            if graph[fact].kind == Kind::Equal { graph[graph[fact].operands[0]].width } else { 1 };
+        let start = std::mem::replace(end, *end + width as usize);
+        Some(start..*end)
+    }));
     for _ in 0..TRIALS {
         let (a, b) = (random_point(), random_point());
         let c: Vec<bool> = (0..a.len()).map(|at| origin[at] ^ a[at] ^ b[at]).collect();
         let [a, b, c] = [violations(&a, effort)?, violations(&b, effort)?, violations(&c, effort)?];
-        affine.retain(|&bit| at_origin[bit] ^ a[bit] ^ b[bit] == c[bit]);
-        affine.iter().for_each(|&bit| varies[bit] |= a[bit] != b[bit]);
-        if affine.len() < FEWEST_EQUATIONS {
+        spans.retain(|span| span.clone().all(|bit| at_origin[bit] ^ a[bit] ^ b[bit] == c[bit]));
+        spans.iter().cloned().flatten().for_each(|bit| varies[bit] |= a[bit] != b[bit]);
+        if spans.iter().map(ExactSizeIterator::len).sum::<usize>() < FEWEST_EQUATIONS {
             return Ok(false);
         }
     }
+    let mut affine = Vec::from_iter(spans.into_iter().flatten());
     affine.retain(|&bit| varies[bit]);
     if affine.len() < FEWEST_EQUATIONS {
         return Ok(false);

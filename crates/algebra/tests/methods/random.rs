@@ -125,7 +125,7 @@ pub struct Generator {
 impl Generator {
     pub fn new(seed: u64, widths: &[u32]) -> Generator {
         let (mut terms, mut random) = (Terms::default(), Rng::with_seed(seed));
-        let shapes: [&[u32]; 6] = [&[9], &[4, 4], &[3, 3, 3], &[5, 4], &[7], &[2, 6]];
+        let shapes: [&[u32]; 6] = [&[9], &[4, 4], &[3, 2, 4], &[5, 4], &[7], &[2, 6]];
         let shape = shapes[random.usize(..shapes.len())];
         let width = widths[random.usize(..widths.len())].max(shape[0]).max(shape[shape.len() - 1]);
         let variables =
@@ -176,19 +176,19 @@ impl Generator {
     }
 
     fn lookup(&mut self, step: Step, word: Term) -> Term {
-        let index = self.slice(word, 3);
-        let columns: [u128; 4] = std::array::from_fn(|_| self.random.u128(..));
+        let index = self.slice(word, 4);
+        let columns: [u128; 5] = std::array::from_fn(|_| self.random.u128(..));
         let (sort, mut lookup) =
-            (self.terms.array_sort(Sort::BitVec(3), Sort::BitVec(self.width)), self.number(0));
+            (self.terms.array_sort(Sort::BitVec(4), Sort::BitVec(self.width)), self.number(0));
         if let (Ok(Sort::Array(sort)), Table | LinearTable) = (sort, step) {
             lookup = self.make(Op::ConstArray(sort), &[lookup]);
         }
-        for at in 0..8u8 {
-            let linear = (0..3)
+        for at in 0..16u8 {
+            let linear = (0..4)
                 .filter(|bit| at >> bit & 1 == 1)
-                .fold(columns[3], |sum, bit| sum ^ columns[bit]);
+                .fold(columns[4], |sum, bit| sum ^ columns[bit]);
             let value = if matches!(step, LinearTable) { linear } else { self.random.u128(..) };
-            let (key, entry) = (self.terms.constant(Bits::new(3, at)), self.number(value));
+            let (key, entry) = (self.terms.constant(Bits::new(4, at)), self.number(value));
             lookup = if matches!(step, DecisionTree) {
                 let op = if self.random.bool() { Op::Eq } else { Op::BvUge };
                 let test = self.make(op, &[index, key]);
@@ -269,7 +269,10 @@ impl Generator {
                 self.make(Op::Eq, &[word, other])
             });
         }
-        self.canonical(&facts)
+        let canonical = self.canonical(&facts);
+        let model = self.model(number);
+        assert_eq!(self.satisfies(&model, &canonical), self.satisfies(&model, &facts));
+        canonical
     }
 
     pub fn canonical(&mut self, facts: &[Term]) -> Vec<Term> {

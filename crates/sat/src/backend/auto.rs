@@ -127,6 +127,10 @@ impl Backend for Auto {
             Stage::Native(native) => {
                 let literals = self.cnf.clauses().literal_count() as u64;
                 let effort = NATIVE_TICKS + NATIVE_TICKS_PER_LITERAL * literals;
+                // Many easy rounds of refinement add up to a hard query.
+                if native.ticks() > effort && std::mem::take(&mut self.pauses_when_hard) {
+                    return Ok(Outcome::Unknown(Stop::Incomplete));
+                }
                 let tick_limit = self.tick_limit.take().unwrap_or(native.ticks() + effort);
                 native.set_tick_limit(Some(tick_limit));
                 let before = native.conflicts();

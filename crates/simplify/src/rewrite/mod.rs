@@ -18,6 +18,7 @@ mod arrays;
 mod bitwise;
 mod boolean;
 mod comparison;
+mod decision_trees;
 mod derived;
 mod equality;
 mod ite;
@@ -43,6 +44,7 @@ pub struct Rewriter {
     equalities: FxHashMap<(Term, Term), Term>,
     polynomials: arithmetic::Polynomials,
     stores: arrays::Stores,
+    decision_trees: decision_trees::DecisionTrees,
 }
 
 impl Rewriter {
@@ -72,7 +74,7 @@ impl Builder<'_> {
     pub fn rewrite(&mut self, term: Term, meter: &mut Meter) -> Result<Term, Stop> {
         let mut canonical = std::mem::take(&mut self.memory.canonical);
         let result = self.transform(term, &mut canonical, meter, |builder, term, operands| {
-            if operands.is_empty() { term } else { builder.build(builder.op(term), operands) }
+            if operands.is_empty() { term } else { builder.rewrite_step(term, operands) }
         });
         self.memory.canonical = canonical;
         result
