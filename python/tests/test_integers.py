@@ -37,6 +37,7 @@ def random_expression(rng, depth):
             lambda v: a(v) >> b(v) % 2**20,
             lambda v: (a(v) << distance) | (b(v) & mask),
             lambda v: a(v) ** exponent,
+            lambda v: (2**exponent) ** (a(v) & 7),
             lambda v: pow(a(v) - v[0], b(v) & 7, c(v)),
             lambda v: (a(v) % 9 - 4) ** (b(v) & 3),
             lambda v: a(v).bit_length() - b(v).bit_count(),

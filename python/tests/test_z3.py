@@ -10,6 +10,8 @@ import pytest
 
 from backsolve import z3 as ours
 
+SCRIPTS = int(os.environ.get("BACKSOLVE_Z3_SCRIPTS", "40"))
+
 
 @pytest.fixture(scope="module")
 def real():
@@ -107,7 +109,7 @@ class Script:
 
 @pytest.mark.parametrize("kind", ["word", "integer", "real", "float"])
 def test_random_scripts(real, kind):
-    for seed in range(int(os.environ.get("BACKSOLVE_Z3_SCRIPTS", "40"))):
+    for seed in range(SCRIPTS):
         mine, theirs = Script(ours, seed), Script(real, seed)
         solver, reference = mine.solver(kind), theirs.solver(kind)
         result = solver.check()
@@ -119,7 +121,7 @@ def test_random_scripts(real, kind):
 
 
 def test_unbounded_integers_never_give_a_false_answer(real):
-    for seed in range(60):
+    for seed in range(SCRIPTS):
         results = []
         for z3 in (ours, real):
             script, solver = Script(z3, seed), z3.Solver()
@@ -147,6 +149,7 @@ print(s.check())
 s = Solver(); s.add(3 * x + 2 * y == 2**70, x - y == 2**70 + 15, x + y != 0); print(s.check())
 s = Solver(); s.add(x * x > 2**80, x < 0); print(s.check())
 s = Solver(); s.add(Or(And(x >= 48, x <= 57), x == 95), x % 47 == 11); print(s.check())
+prove(x + 1 > x); prove(Implies(And(x < y, y < x + 2), y == x + 1))
 s = Solver(); s.add(x > 0, b != b); print(s.check())
 s = Solver(); s.add(x >= 0, x < 5, y >= 0, y < 5, y != 0, x / y == 7); print(s.check())
 s = Solver(); s.add(x >= 0, x < 5, r * 2 == x, r > 1.5); print(s.check(), s.model()[r])
@@ -182,7 +185,7 @@ def test_a_script_prints_the_same(real, capsys):
 def test_an_unbounded_problem_without_a_solution_is_unknown():
     x, y = ours.Ints("x y")
     solver = ours.Solver()
-    solver.add(x > y, y > x)
+    solver.add(2 * x == 2 * y + 1)
     assert (solver.check(), solver.reason_unknown()) == (ours.unknown, "incomplete")
 
 

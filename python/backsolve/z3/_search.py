@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from .._errors import Undecided
+from .._errors import Undecided, Unsupported
 from .._logic import any_of
 from .._native import Engine, Term, post_order
 from ._arithmetic import Sum
@@ -15,6 +15,7 @@ from ._bounds import Contradiction, infer_bounds, is_finite
 from ._core import INT, is_literal, numeral_value
 from ._integers import Translation, integer_variables
 from ._models import ModelRef
+from ._relaxation import over_the_reals
 
 if TYPE_CHECKING:
     from collections.abc import Mapping, Sequence
@@ -96,7 +97,7 @@ class IntegerSearch:
             if not guessed and not goals:
                 self._loaded = list(formulas)
                 return self._exhaust(formulas, model)
-            if model is None and attempt == 0 and self._is_refuted(formulas):
+            if model is None and attempt == 0 and self._has_no_solution(formulas):
                 return None
             is_exact = all(translate.escape(term) is False for term in everything)
             if model is not None and (
@@ -125,6 +126,16 @@ class IntegerSearch:
         if model is None and not self._is_refuted(formulas):
             raise Undecided("incomplete")
         return model
+
+    def _has_no_solution(self, formulas: list[Term]) -> bool:
+        """Whether a weaker problem shows that growing the ranges is in vain."""
+        if self._is_refuted(formulas):
+            return True
+        try:
+            self._load(Translation({}), over_the_reals(formulas))
+            return self._run() is None
+        except Unsupported:
+            return False
 
     def _is_refuted(self, formulas: list[Term]) -> bool:
         """Whether assertions whose translation has no solution have none either."""

@@ -212,6 +212,9 @@ pub fn power(base: &Node, exponent: &Node, modulus: Option<&Node>) -> PyResult<N
             "a symbolic power needs an exponent that is never negative",
         ));
     }
+    if let (Some(bits @ 1..), None) = (exact_log2(base), modulus) {
+        return shift_left(&Node::number(1), &multiply(exponent, &Node::number(bits))?);
+    }
     let reduce = |x: Node| modulus.map_or(Ok(x.clone()), |modulus| modulo(&x, modulus));
     let (one, mut square, mut result) = (Node::number(1), reduce(base.clone())?, None);
     for position in 0..exponent.range().width() {

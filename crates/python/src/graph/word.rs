@@ -114,7 +114,7 @@ fn unsigned(distance: &Node) -> Node {
 /// The bits from `start` up to but without `stop`, as an unsigned word.
 pub fn slice(word: &Node, start: i64, stop: i64) -> PyResult<Node> {
     if !(0 <= start && start < stop && stop <= width(word.ty()).into()) {
-        let message = format!("{} has no bits {start} to {}", word.ty(), stop.saturating_sub(1));
+        let message = format!("{} has no bits in range({start}, {stop})", word.ty());
         return Err(PyValueError::new_err(message));
     }
     let op = Op::Extract { high: stop as u32 - 1, low: start as u32 };
