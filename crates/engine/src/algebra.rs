@@ -112,7 +112,7 @@ pub(crate) fn solve(
         let is_first = search.is_none();
         let search = match &mut search {
             Some(search) => search,
-            none => none.insert(Search::new(job.options, theories)?),
+            none => none.insert(Search::disposable(job.options, theories)?),
         };
         search.require(job, &facts)?;
         let pauses = is_first && schedule.is_some() && search.pause_when_hard();

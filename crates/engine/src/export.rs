@@ -42,10 +42,10 @@ impl Solver {
         let (named, conditions) = preparation.express(job, &[keep, &self.branching].concat())?;
         let all = [&named, preparation.facts().0, &conditions].concat();
         for term in job.terms.post_order(&all) {
-            let operand_sort = job.terms.operands(term).first().map(|&first| job.terms.sort(first));
+            let is_array = |&operand: &Term| job.terms.sort(operand).is_array();
             let what = match (job.terms.op(term), job.terms.sort(term)) {
                 (_, Sort::Real | Sort::Tree) => "reals or trees",
-                (Op::Eq | Op::Apply(_), _) if operand_sort.is_some_and(Sort::is_array) => {
+                (Op::Eq | Op::Apply(_), _) if job.terms.operands(term).iter().any(is_array) => {
                     "comparisons of whole arrays"
                 }
                 _ => continue,

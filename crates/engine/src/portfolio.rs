@@ -105,7 +105,7 @@ fn search(
 ) -> Result<Verdict, Failure> {
     let (rewriter, statistics) = (&mut Rewriter::default(), &mut Statistics::default());
     let job = &mut Job { terms: &mut terms, rewriter, options, budget, statistics };
-    let mut search = Search::new(options, theories)?;
+    let mut search = Search::disposable(options, theories)?;
     search.require(job, facts)?;
     search.solve(job, facts, &[], None)
 }

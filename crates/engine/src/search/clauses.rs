@@ -185,6 +185,10 @@ impl Clauses {
         }
     }
 
+    pub fn has_theories(&self) -> bool {
+        self.theories.is_some()
+    }
+
     pub fn inner_formulas(&self) -> &[Term] {
         &self.gatework.inner_formulas
     }

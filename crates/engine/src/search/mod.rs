@@ -27,6 +27,9 @@ use inspection::Inspection;
 use policy::{Precision, Precisions};
 pub(crate) use policy::{circuit_size, is_deferred_by_auto};
 
+/// The most gates of deferred operators that are built all at once when lemmas have failed.
+const MAX_EAGER_SIZE: u64 = 300_000;
+
 /// What refinement remembers from round to round.
 #[derive(Debug, Default)]
 struct History {
@@ -43,11 +46,19 @@ pub(crate) struct Search {
     precisions: Precisions,
     history: History,
     assumed: TermMap<Lit>,
+    /// Whether its roots are all that it will ever be asked about, so that it may start again.
+    is_disposable: bool,
+    will_pause: bool,
 }
 
 impl Search {
     pub fn new(options: &Options, theories: bool) -> Result<Search, Error> {
         Ok(Search::on(Clauses::new(options, theories)?, options.flatten))
+    }
+
+    /// A search for one set of facts, without assumptions.
+    pub fn disposable(options: &Options, theories: bool) -> Result<Search, Error> {
+        Ok(Search { is_disposable: true, ..Search::new(options, theories)? })
     }
 
     /// A search that only collects clauses, for [`Search::into_cnf`].
@@ -56,8 +67,9 @@ impl Search {
     }
 
     fn on(clauses: Clauses, policy: Flatten) -> Search {
-        let (history, assumed) = Default::default();
-        Search { clauses, precisions: Precisions::new(policy), history, assumed }
+        let (history, assumed, is_disposable, will_pause) = Default::default();
+        let precisions = Precisions::new(policy);
+        Search { clauses, precisions, history, assumed, is_disposable, will_pause }
     }
 
     pub fn into_cnf(self) -> Cnf {
@@ -74,7 +86,8 @@ impl Search {
 
     /// As [`Backend::pause_when_hard`](backsolve_sat::Backend::pause_when_hard).
     pub fn pause_when_hard(&mut self) -> bool {
-        self.clauses.pause_when_hard()
+        self.will_pause = self.clauses.pause_when_hard();
+        self.will_pause
     }
 
     /// Requires formulas, for good.
@@ -154,7 +167,13 @@ impl Search {
             let conflicts_before = self.conflicts();
             let conflict_limit = last_conflict.map(|last| last.saturating_sub(conflicts_before));
             match self.clauses.solve(job, assumptions, conflict_limit)? {
-                Outcome::Unknown(stop) => return Err(stop.into()),
+                Outcome::Unknown(stop) => {
+                    let is_hard = std::mem::take(&mut self.will_pause) && stop == Stop::Incomplete;
+                    if is_hard && self.should_start_eagerly(job, roots) {
+                        self.start_eagerly(job, roots)?;
+                    }
+                    return Err(stop.into());
+                }
                 Outcome::Unsat => return Ok(Verdict::Unsat(self.failed(assumptions))),
                 Outcome::Sat => {
                     self.history.last_round_conflicts = self.conflicts() - conflicts_before
@@ -174,8 +193,8 @@ impl Search {
     }
 
     /// The candidate as a model; or none, once lemmas or circuits rule it out.
-    fn inspect(&mut self, job: &mut Job, roots: &[Term]) -> Result<Option<Model>, Failure> {
-        let mut roots = [roots, self.clauses.inner_formulas()].concat();
+    fn inspect(&mut self, job: &mut Job, given: &[Term]) -> Result<Option<Model>, Failure> {
+        let mut roots = [given, self.clauses.inner_formulas()].concat();
         roots.retain(|&root| self.precisions.of(job.terms, root) != Precision::Exact);
         if roots.is_empty() {
             return Ok(Some(self.clauses.model(job.terms)));
@@ -189,6 +208,9 @@ impl Search {
             return Err(Stop::Incomplete.into());
         }
         job.statistics.refinements += 1;
+        if !refinement.circuits.is_empty() && self.should_start_eagerly(job, given) {
+            return self.start_eagerly(job, given).and(Ok(None));
+        }
         job.statistics.lemmas += refinement.lemmas.len() as u64;
         self.require(job, &refinement.lemmas)?;
         for leaf in refinement.circuits {
@@ -196,5 +218,25 @@ impl Search {
             self.precisions.note_circuit(leaf);
         }
         Ok(None)
+    }
+
+    /// Deferring operators pays if it decides quickly. Once one needs its circuit the others tend
+    /// to follow, a hard round for each, with the search stuck where the free bits led it.
+    fn should_start_eagerly(&mut self, job: &Job, facts: &[Term]) -> bool {
+        let terms = &*job.terms;
+        std::mem::take(&mut self.is_disposable) && self.precisions.policy == Flatten::Auto && {
+            let all = terms.post_order(facts).into_iter();
+            let deferred = all.filter(|&term| is_deferred_by_auto(terms, term));
+            (1..=MAX_EAGER_SIZE).contains(&deferred.map(|term| circuit_size(terms, term)).sum())
+        }
+    }
+
+    fn start_eagerly(&mut self, job: &Job, facts: &[Term]) -> Result<(), Failure> {
+        let options = Options { flatten: Flatten::Eager, ..job.options.clone() };
+        let eager = Search::new(&options, self.clauses.has_theories())?;
+        if std::mem::replace(self, eager).will_pause {
+            self.pause_when_hard();
+        }
+        Ok(self.require(job, facts)?)
     }
 }

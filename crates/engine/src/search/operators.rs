@@ -14,8 +14,10 @@ use super::reads::congruence;
 use crate::Flatten;
 
 /// An operator gets its circuit once the rounds in which it was wrong have cost one conflict for
-/// this many of the circuit's gates. A round counts as some conflicts, however easy it was.
+/// this many of the circuit's gates, or after so many rounds.
 const GATES_PER_CONFLICT: u64 = 3;
+const MAX_ROUNDS: u64 = 12;
+/// What a round counts for, however easy it was.
 const CONFLICTS_PER_ROUND: u64 = 100;
 
 impl Inspection<'_, '_> {
@@ -43,8 +45,10 @@ impl Inspection<'_, '_> {
         for leaf in violated {
             self.job.budget.check()?;
             let wasted = self.history.wasted.get_or_insert_with(leaf, || 0);
-            let is_hopeless = *wasted * GATES_PER_CONFLICT >= circuit_size(self.job.terms, leaf);
-            *wasted += CONFLICTS_PER_ROUND + self.history.last_round_conflicts;
+            let allowance = circuit_size(self.job.terms, leaf) / GATES_PER_CONFLICT;
+            let is_hopeless = *wasted >= allowance;
+            *wasted +=
+                CONFLICTS_PER_ROUND.max(allowance / MAX_ROUNDS) + self.history.last_round_conflicts;
             if is_hopeless {
                 self.refinement.circuits.push(leaf);
             } else if !self.add_violated_lemmas(&mut verbatim, leaf) && !has_congruence_lemmas {

@@ -6,9 +6,11 @@ use backsolve_budget::{Budget, Stop};
 
 use crate::{Backend, BackendChoice, ClauseSink, Cnf, Config, Error, Lit, Native, Outcome, Var};
 
-/// The native core's effort for one query: this much, and some more for each literal.
+/// The native core's effort for one query: this much, and some more for each literal, since the
+/// others take that long to get going on a large problem.
 const NATIVE_TICKS: u64 = if cfg!(test) { 300 } else { 4_000_000 };
-const NATIVE_TICKS_PER_LITERAL: u64 = if cfg!(test) { 0 } else { 10 };
+const NATIVE_TICKS_PER_LITERAL: u64 = if cfg!(test) { 0 } else { 100 };
+const MAX_NATIVE_TICKS: u64 = 60_000_000;
 
 enum Stage {
     Native(Box<Native>),
@@ -126,7 +128,8 @@ impl Backend for Auto {
             }
             Stage::Native(native) => {
                 let literals = self.cnf.clauses().literal_count() as u64;
-                let effort = NATIVE_TICKS + NATIVE_TICKS_PER_LITERAL * literals;
+                let effort =
+                    NATIVE_TICKS + (NATIVE_TICKS_PER_LITERAL * literals).min(MAX_NATIVE_TICKS);
                 // Many easy rounds of refinement add up to a hard query.
                 if native.ticks() > effort && std::mem::take(&mut self.pauses_when_hard) {
                     return Ok(Outcome::Unknown(Stop::Incomplete));
