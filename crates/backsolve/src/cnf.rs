@@ -7,7 +7,7 @@ use backsolve_engine::Flattened;
 use backsolve_sat::{ClauseSink, dimacs};
 use backsolve_term::{self as term, Term};
 
-use crate::{Context, Error, Expr, Model, Outcome, Reason, Solver};
+use crate::{Context, Encoding, Error, Expr, Model, Outcome, Reason, Solver};
 
 /// How XOR gates are written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -32,7 +32,12 @@ pub struct Cnf<'cx> {
 impl<'cx> Solver<'cx> {
     /// Flattens the assertions, with the branching order. Soft constraints play no part.
     pub fn to_cnf(&mut self, xor: XorEncoding) -> Result<Cnf<'cx>, Error> {
-        self.ensure_complete()?;
+        self.encode(&Encoding::new().xor(xor))
+    }
+
+    /// Like [`to_cnf`](Solver::to_cnf), in any encoding.
+    pub fn encode(&mut self, encoding: &Encoding<'cx>) -> Result<Cnf<'cx>, Error> {
+        let encoding = self.import_encoding(encoding)?;
         let variables: Vec<Term> = {
             let terms = &self.cx.lock().terms;
             let has_bits = |&&variable: &&Term| Flattened::has_bits(terms.sort(variable));
@@ -40,7 +45,7 @@ impl<'cx> Solver<'cx> {
         };
         let copies: Vec<_> =
             variables.iter().map(|&term| self.import(Expr::<()>::new(self.cx, term))).collect();
-        let flattened = self.engine.flatten(&copies, xor == XorEncoding::Native);
+        let flattened = self.engine.encode(&copies, &encoding);
         Ok(Cnf { cx: self.cx, variables, flattened: flattened.map_err(Error::from_engine)? })
     }
 }

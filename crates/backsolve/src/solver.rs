@@ -228,7 +228,7 @@ impl<'cx> Solver<'cx> {
         Some(Model::new(self.cx, model))
     }
 
-    fn outcome(&self, answer: Answer) -> Outcome<'cx> {
+    pub(crate) fn outcome(&self, answer: Answer) -> Outcome<'cx> {
         match answer {
             Answer::Sat => Outcome::Sat(self.export_model().expect("a model after `sat`")),
             Answer::Unsat => Outcome::Unsat,

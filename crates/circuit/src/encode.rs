@@ -6,7 +6,7 @@ use backsolve_budget::{Meter, Stop};
 use backsolve_sat::{ClauseSink, Lit};
 use smallvec::SmallVec;
 
-use crate::{Gate, Gates, Wire};
+use crate::{Cells, Gate, Gates, Wire};
 
 type Clause = SmallVec<[Lit; 8]>;
 type Wires = SmallVec<[Wire; 8]>;
@@ -14,10 +14,11 @@ type Wires = SmallVec<[Wire; 8]>;
 /// Remembers the literal of each gate that one sink has clauses for.
 #[derive(Clone, Debug, Default)]
 pub struct Encoder {
-    literals: Vec<Option<Lit>>,
+    pub(crate) literals: Vec<Option<Lit>>,
     /// Wires that are required, so that a shared conjunction is taken apart only once.
     required: Vec<[bool; 2]>,
-    clauses: usize,
+    pub(crate) clauses: usize,
+    pub(crate) cells: Cells,
     native_xor: bool,
 }
 
@@ -73,7 +74,7 @@ impl Encoder {
             }
             met.push(wire);
             outcome = match gates.gate(wire) {
-                _ if self.encoded(wire).is_some() => self.require_any(gates, &[wire], sink, meter),
+                _ if self.is_opaque(wire) => self.require_any(gates, &[wire], sink, meter),
                 Gate::And(a, b) if !wire.is_negated() => {
                     stack.extend([b, a]);
                     Ok(())
@@ -88,6 +89,11 @@ impl Encoder {
         }
         // A later call must finish what this one left half done.
         outcome.inspect_err(|_| met.into_iter().for_each(|wire| *self.is_required(wire) = false))
+    }
+
+    /// Whether a wire has, or is to have, a literal of its own.
+    fn is_opaque(&self, wire: Wire) -> bool {
+        self.encoded(wire).is_some() || self.cells.of(wire).is_some()
     }
 
     fn is_required(&mut self, wire: Wire) -> &mut bool {
@@ -133,12 +139,14 @@ impl Encoder {
 
     /// A gate's inputs; for an AND, those of the whole tree that only it reads.
     fn inputs(&self, gates: &Gates, wire: Wire) -> Wires {
+        if let Some(cell) = self.cells.of(wire) {
+            return Wires::from_slice(&cell.inputs);
+        }
         let Gate::And(a, b) = gates.gate(wire) else {
             return gates.gate(wire).inputs().into_iter().collect();
         };
-        let is_inner = |wire: Wire| {
-            !wire.is_negated() && !gates.is_shared(wire) && self.encoded(wire).is_none()
-        };
+        let is_inner =
+            |wire: Wire| !wire.is_negated() && !gates.is_shared(wire) && !self.is_opaque(wire);
         let mut inputs = Wires::new();
         let mut stack: Wires = smallvec::smallvec![b, a];
         while let Some(wire) = stack.pop() {
@@ -193,6 +201,7 @@ impl Encoder {
         };
         self.literals[wire.index()] = Some(out);
         match (gates.gate(wire), &inputs[..]) {
+            _ if self.cells.of(wire).is_some() => self.define_cell(wire, sink),
             (Gate::Input, _) => {}
             (Gate::False, _) => self.emit(sink, &[!out]),
             (Gate::And(..), _) => {

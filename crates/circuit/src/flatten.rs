@@ -80,13 +80,18 @@ impl Flattener {
                 stack.extend(flat_operands(terms, term).rev().map(|operand| (operand, false)));
                 continue;
             };
-            let start = self.wires.len() as u32;
-            self.wires.extend(&wires);
-            let end = u32::try_from(self.wires.len()).map_err(|_| Stop::Memory)?;
-            self.spans.insert(term, (start, end));
+            self.record(term, &wires)?;
             meter.spend(wires.len())?;
         }
         Ok(self.wires(root).expect("just built"))
+    }
+
+    pub(crate) fn record(&mut self, term: Term, wires: &[Wire]) -> Result<(), Stop> {
+        let start = self.wires.len() as u32;
+        self.wires.extend(wires);
+        let end = u32::try_from(self.wires.len()).map_err(|_| Stop::Memory)?;
+        self.spans.insert(term, (start, end));
+        Ok(())
     }
 
     /// Builds the circuit of a term that was left as a leaf, and returns its outputs. The leaf

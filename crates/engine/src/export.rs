@@ -8,7 +8,7 @@ use backsolve_term::{Op, Sort, Term};
 use crate::outcome::Failure;
 use crate::prepare::Preparation;
 use crate::search::{Search, expand_reads};
-use crate::{Error, Solver};
+use crate::{Encoding, Error, Solver};
 
 /// Clauses that are satisfiable exactly if the assertions are.
 #[derive(Clone, Debug)]
@@ -23,23 +23,27 @@ impl Solver {
     /// Flattens the assertions, with literals for the Booleans, words and floats in `keep`.
     /// With `xor`, XOR gates become XOR constraints.
     pub fn flatten(&mut self, keep: &[Term], xor: bool) -> Result<Flattened, Error> {
-        for term in [keep, &self.branching].concat() {
-            self.admit(term)?;
-        }
+        self.encode(keep, &Encoding { xor, ..Encoding::default() })
+    }
+
+    /// Likewise, in any encoding.
+    pub fn encode(&mut self, keep: &[Term], encoding: &Encoding) -> Result<Flattened, Error> {
         let budget = self.start_budget();
-        self.export(keep, xor, &budget).map_err(Failure::into_error)
+        self.export(keep, encoding, &budget).map_err(Failure::into_error)
     }
 
     pub(crate) fn export(
         &mut self,
         keep: &[Term],
-        xor: bool,
+        encoding: &Encoding,
         budget: &Budget,
     ) -> Result<Flattened, Failure> {
+        let named = [keep, &self.branching, &encoding.terms(self.terms())?].concat();
+        named.iter().try_for_each(|&term| self.admit(term))?;
         let job = &mut self.workshop.job(budget);
         let mut preparation = Preparation::new(&self.support.without_congruence());
         preparation.catch_up(job, &self.assertions, std::iter::empty())?;
-        let (named, conditions) = preparation.express(job, &[keep, &self.branching].concat())?;
+        let (named, conditions) = preparation.express(job, &named)?;
         let all = [&named, preparation.facts().0, &conditions].concat();
         for term in job.terms.post_order(&all) {
             let is_array = |&operand: &Term| job.terms.sort(operand).is_array();
@@ -56,7 +60,8 @@ impl Solver {
         let all = expand_reads(job, &all, usize::MAX)?.expect("no limit");
         let (named, facts) = all.split_at(named.len());
         let (kept, branching) = named.split_at(keep.len());
-        let mut search = Search::for_export(xor);
+        let (branching, tabulated) = branching.split_at(self.branching.len());
+        let mut search = Search::for_export(job, &encoding.with_terms(tabulated), &all)?;
         search.require(job, facts)?;
         search.branch_first(job, branching)?;
         let bits: Result<Vec<_>, _> = kept.iter().map(|&term| search.literals(job, term)).collect();

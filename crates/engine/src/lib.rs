@@ -21,6 +21,7 @@
 mod algebra;
 mod check;
 mod cores;
+mod encoding;
 mod enumerate;
 mod export;
 mod floats;
@@ -42,7 +43,9 @@ mod whole;
 
 pub use backsolve_algebra::METHODS;
 pub use backsolve_budget::{Interrupt, Stop};
+pub use backsolve_circuit::Tabulated;
 pub use backsolve_sat::{BackendChoice, TheoryMode};
+pub use encoding::Encoding;
 pub use enumerate::Enumeration;
 pub use export::Flattened;
 pub use goals::{Direction, Goal, Objective};

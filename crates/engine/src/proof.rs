@@ -18,7 +18,7 @@ impl Solver {
         path: &Path,
         budget: &Budget,
     ) -> Result<(), Failure> {
-        let Flattened { mut cnf, bits } = self.export(assumptions, false, budget)?;
+        let Flattened { mut cnf, bits } = self.export(assumptions, &Default::default(), budget)?;
         bits.iter().for_each(|assumption| cnf.add_clause(assumption));
         let options = &self.workshop.options;
         let config = Config { proof: Some(path.to_owned()), ..options.sat_config() };

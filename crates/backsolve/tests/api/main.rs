@@ -1,5 +1,6 @@
 //! The public API, used as a program outside the project would use it.
 
+mod encodings;
 mod fixed;
 mod formats;
 mod generic;

@@ -8,7 +8,7 @@ use backsolve_theory::{Skeleton, Theories};
 
 use super::policy::is_theory_atom;
 use crate::job::Job;
-use crate::{Error, Flatten, Options, Statistics};
+use crate::{Encoding, Error, Flatten, Options, Statistics};
 
 enum Target {
     Plain(Box<dyn Backend>),
@@ -139,9 +139,13 @@ impl Clauses {
         Ok(Clauses { theories: theories.then(Box::default), ..clauses })
     }
 
-    pub fn for_export(xor: bool) -> Clauses {
-        let encoder = if xor { Encoder::with_native_xor() } else { Encoder::default() };
-        Clauses::with(Flatten::Eager, encoder, Target::File(Cnf::default()))
+    pub fn for_export(job: &Job, encoding: &Encoding, roots: &[Term]) -> Result<Clauses, Stop> {
+        let mut clauses =
+            Clauses::with(Flatten::Eager, Encoder::default(), Target::File(Cnf::default()));
+        let Gatework { flattener, encoder, policy, .. } = &mut clauses.gatework;
+        *encoder =
+            encoding.encoder(job, roots, flattener, &|term| policy.is_leaf(job.terms, term))?;
+        Ok(clauses)
     }
 
     fn with(policy: Flatten, encoder: Encoder, target: Target) -> Clauses {

@@ -20,7 +20,7 @@ use rustc_hash::FxHashSet;
 
 use crate::job::Job;
 use crate::outcome::{Failure, Verdict};
-use crate::{Error, Flatten, Options};
+use crate::{Encoding, Error, Flatten, Options};
 use clauses::Clauses;
 pub(crate) use eager::expand_reads;
 use inspection::Inspection;
@@ -62,8 +62,8 @@ impl Search {
     }
 
     /// A search that only collects clauses, for [`Search::into_cnf`].
-    pub fn for_export(xor: bool) -> Search {
-        Search::on(Clauses::for_export(xor), Flatten::Eager)
+    pub fn for_export(job: &Job, encoding: &Encoding, roots: &[Term]) -> Result<Search, Stop> {
+        Ok(Search::on(Clauses::for_export(job, encoding, roots)?, Flatten::Eager))
     }
 
     fn on(clauses: Clauses, policy: Flatten) -> Search {
@@ -108,9 +108,12 @@ impl Search {
     }
 
     pub fn branch_first(&mut self, job: &Job, terms: &[Term]) -> Result<(), Stop> {
+        let mut named = FxHashSet::default();
         for &term in terms {
             for literal in self.literals(job, term)? {
-                self.clauses.sink().branch_first(literal.var());
+                if named.insert(literal.var()) {
+                    self.clauses.sink().branch_first(literal.var());
+                }
             }
         }
         Ok(())
