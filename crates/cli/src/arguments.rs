@@ -42,6 +42,12 @@ pub enum Command {
     Cnf(CnfArguments),
     /// Show a SAT solver's answer to a flattened script as SMT-LIB values
     Model(ModelArguments),
+    /// Find preimages and collisions of round-reduced hash functions
+    #[cfg(feature = "hash")]
+    Hash(crate::hash::HashArguments),
+    /// Run a plan of attacks on hash functions, and report the statistics
+    #[cfg(feature = "hash")]
+    Experiment(crate::experiment::ExperimentArguments),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(backsolve completions bash)")]
     Completions {

@@ -5,12 +5,18 @@
 mod arguments;
 mod cnf;
 mod dimacs;
+#[cfg(feature = "hash")]
+mod experiment;
 mod failure;
 mod foreign_flags;
+#[cfg(feature = "hash")]
+mod hash;
 pub mod input;
 pub mod output;
 pub mod signals;
 mod solve;
+#[cfg(feature = "hash")]
+mod status_line;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -42,6 +48,10 @@ fn dispatch(arguments: Arguments) -> Result<u8, Failure> {
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Cnf(arguments) => cnf::export(&arguments),
         Command::Model(arguments) => cnf::model(&arguments),
+        #[cfg(feature = "hash")]
+        Command::Hash(arguments) => hash::run(&arguments),
+        #[cfg(feature = "hash")]
+        Command::Experiment(arguments) => experiment::run(&arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "backsolve", &mut script);

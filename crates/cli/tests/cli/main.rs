@@ -4,6 +4,8 @@ mod clients;
 mod dimacs;
 mod files;
 mod flattening;
+#[cfg(feature = "hash")]
+mod hashes;
 #[cfg(unix)]
 mod process;
 mod solving;
