@@ -113,9 +113,18 @@ impl OneShot for External {
                     ));
                 }
             };
-            return Ok(Run { outcome, model, conflicts: 0 });
+            let conflicts = reported_conflicts(&fs::read(directory.path().join("out"))?);
+            return Ok(Run { outcome, model, conflicts: conflicts.unwrap_or(0) });
         }
     }
+}
+
+/// Most solvers end with statistics, among them a line such as `c conflicts : 731`.
+fn reported_conflicts(output: &[u8]) -> Option<u64> {
+    String::from_utf8_lossy(output).lines().rev().find_map(|line| {
+        let (name, figures) = line.strip_prefix("c ").unwrap_or(line).split_once(':')?;
+        figures.split_whitespace().next().filter(|_| name.trim() == "conflicts")?.parse().ok()
+    })
 }
 
 fn blame(command: &str, problem: String) -> Error {

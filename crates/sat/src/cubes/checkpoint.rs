@@ -50,6 +50,7 @@ impl Fingerprint {
     }
 }
 
+/// A problem's cubes, and which of them are refuted.
 pub struct Ledger {
     cubes: Vec<Vec<Lit>>,
     is_refuted: Vec<bool>,
@@ -167,6 +168,7 @@ impl Ledger {
         (hash == self.fingerprint.with(index).hex()).then_some((index, time))
     }
 
+    /// How far the work has come.
     pub fn progress(&self) -> Progress {
         self.progress
     }
@@ -177,6 +179,7 @@ impl Ledger {
         first.filter(|&(index, _)| !self.is_refuted[index]).collect()
     }
 
+    /// Notes that a cube was refuted in this time.
     pub fn record(&mut self, index: usize, time: Duration) -> Result<(), Error> {
         self.count(index, time);
         let Some((file, path)) = &mut self.file else { return Ok(()) };

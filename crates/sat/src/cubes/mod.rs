@@ -14,6 +14,7 @@ use backsolve_budget::{Budget, Stop};
 
 use crate::native::{Splitter, Verdict};
 use crate::{BackendChoice, ClauseSink, Cnf, Config, Error, Lit, Solution};
+pub use checkpoint::Ledger;
 pub use conquer::{Conquest, Progress};
 
 /// Splits `cnf` into at most `count` disjoint cubes; into none if look-ahead refutes it.
