@@ -42,6 +42,8 @@ pub enum Command {
     Cnf(CnfArguments),
     /// Show a SAT solver's answer to a flattened script as SMT-LIB values
     Model(ModelArguments),
+    /// Verify the theory lemmas of a proof
+    Check(crate::check::CheckArguments),
     /// Find preimages and collisions of round-reduced hash functions
     #[cfg(feature = "hash")]
     Hash(crate::hash::HashArguments),
@@ -101,7 +103,8 @@ pub struct SolveArguments {
     /// Print statistics on standard error, as one JSON object
     #[arg(long, help_heading = "Output")]
     pub stats: bool,
-    /// After `unsat`, write a DRAT proof. For a script, the clauses that it refutes go to FILE.cnf
+    /// After `unsat`, write a DRAT proof. For a script, the clauses that it refutes go to FILE.cnf,
+    /// and the witnesses for theory lemmas to FILE.lemmas
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = "Output")]
     pub proof: Option<PathBuf>,
 

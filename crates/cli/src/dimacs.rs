@@ -89,7 +89,9 @@ pub fn run(input: Input, arguments: &SolveArguments, started: Instant) -> Result
 /// Refuses a proof whose files would take the place of the problem's.
 pub fn protect_input(input: &Path, proof: &Path) -> Result<(), Failure> {
     let Ok(input) = input.canonicalize() else { return Ok(()) };
-    for written in [proof.to_owned(), backsolve_sat::refuted_path(proof)] {
+    for written in
+        [proof.to_owned(), backsolve_sat::refuted_path(proof), backsolve_engine::lemmas_path(proof)]
+    {
         if written.canonicalize().is_ok_and(|written| written == input) {
             return Err(Failure::usage(format!(
                 "--proof could overwrite the input, {}",

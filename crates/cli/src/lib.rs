@@ -3,6 +3,7 @@
 //! The command line is Backsolve's public interface; this crate's own may change in any release.
 
 mod arguments;
+mod check;
 mod cnf;
 mod dimacs;
 #[cfg(feature = "hash")]
@@ -46,6 +47,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
 fn dispatch(arguments: Arguments) -> Result<u8, Failure> {
     match arguments.command.unwrap_or(Command::Solve(Box::new(arguments.solve))) {
         Command::Solve(arguments) => solve::run(&arguments),
+        Command::Check(arguments) => check::run(&arguments),
         Command::Cnf(arguments) => cnf::export(&arguments),
         Command::Model(arguments) => cnf::model(&arguments),
         #[cfg(feature = "hash")]

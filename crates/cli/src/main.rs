@@ -42,5 +42,12 @@ unsafe impl GlobalAlloc for Allocator {
 }
 
 fn main() -> ExitCode {
+    // Otherwise glibc moves ever larger tables to its heap, where their old copies stay resident.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: this only sets a parameter of the allocator, before any other thread exists.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 1 << 20);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 8 << 20);
+    }
     backsolve_cli::run(std::env::args_os()).into()
 }

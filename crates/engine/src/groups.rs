@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use backsolve_term::{Function, Model, Op, Term, TermMap, Terms, Value};
+use backsolve_term::{Function, Model, Op, Sort, Term, TermMap, Terms, Value};
 
 use crate::search::circuit_size;
 
 /// Formulas that are linked, and what they mention.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Group {
     /// Their positions in the list that was split, in order.
     pub members: Vec<usize>,
@@ -18,6 +18,11 @@ pub(crate) struct Group {
 }
 
 impl Group {
+    /// Whether any of its variables is a word or an array.
+    pub fn has_words(&self, terms: &Terms) -> bool {
+        self.variables.iter().any(|&it| matches!(terms.sort(it), Sort::BitVec(_) | Sort::Array(_)))
+    }
+
     pub fn formulas(&self, all: &[Term]) -> Vec<Term> {
         self.members.iter().map(|&position| all[position]).collect()
     }

@@ -58,7 +58,12 @@ impl Incremental {
         let is_first = !std::mem::replace(&mut self.has_solved, true);
         let mut groups = groups::split(job.terms, &query.formulas);
         if is_first && query.first_assumption == query.formulas.len() {
-            let whole = Whole::new(job, &query.formulas, query.theories)?;
+            let whole = if query.theories && !groups.iter().any(|group| group.has_words(job.terms))
+            {
+                Whole::without_words(&query.formulas, &groups)
+            } else {
+                Whole::new(job, &query.formulas, query.theories)?
+            };
             let found = whole.solve(job)?;
             return Ok(query.verdict(job, &groups, found));
         }

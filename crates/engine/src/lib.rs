@@ -51,5 +51,6 @@ pub use export::Flattened;
 pub use goals::{Direction, Goal, Objective};
 pub use options::{Flatten, Options};
 pub use outcome::{Answer, Error, Statistics};
+pub use proof::lemmas_path;
 pub use real_objective::NoOptimum;
 pub use solver::Solver;

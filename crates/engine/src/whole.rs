@@ -33,6 +33,12 @@ impl Whole {
         Ok(Whole { facts, groups, way_back, theories, regroupings: algebra::REGROUPINGS })
     }
 
+    /// Facts of the theories alone, which the passes over words cannot help.
+    pub fn without_words(facts: &[Term], groups: &[Group]) -> Whole {
+        let (facts, groups) = (facts.to_vec(), groups.to_vec());
+        Whole { facts, groups, way_back: Vec::new(), theories: true, regroupings: 0 }
+    }
+
     /// Roughly how many gates are left.
     pub fn size(&self) -> u64 {
         self.groups.iter().map(|group| group.size).sum()

@@ -51,7 +51,8 @@ pub enum Error {
 }
 
 impl Error {
-    pub(crate) fn in_file(path: &Path) -> impl Fn(io::Error) -> Error {
+    /// Names the file that an operation failed on.
+    pub fn in_file(path: &Path) -> impl Fn(io::Error) -> Error {
         move |source| Error::File { path: path.to_owned(), source }
     }
 }

@@ -20,6 +20,7 @@ impl Term {
     pub const TRUE: Term = Term(1);
 
     /// The term's position in its arena.
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -46,6 +47,9 @@ struct Node {
     /// Where the operands start; for a constant or a variable, where its value or name is.
     start: u32,
     arity: u32,
+    /// The first term made whose youngest operand this is, or else `FALSE`. That term is in no
+    /// table, which spares most new terms a cache miss.
+    first_reader: Term,
 }
 
 /// An arena of terms, in which equal structure means equal handles.
@@ -94,7 +98,7 @@ impl Terms {
     /// A new variable. The name is for printing only: two variables may share it.
     pub fn variable(&mut self, name: &str, sort: Sort) -> Term {
         self.names.push(name.into());
-        self.push(Node { op: Op::Var, sort, start: self.names.len() as u32 - 1, arity: 0 })
+        self.push(Op::Var, sort, self.names.len() - 1, 0)
     }
 
     /// A constant.
@@ -110,8 +114,8 @@ impl Terms {
         }
         let sort = value.literal_sort().expect("a value that has a literal");
         self.values.push(value);
-        let start = self.values.len() as u32 - 1;
-        self.push_unique(Node { op: Op::Const, sort, start, arity: 0 }, hash)
+        let term = self.push(Op::Const, sort, self.values.len() - 1, 0);
+        self.list(term, hash)
     }
 
     /// The term with exactly this operator and these operands, for callers that know them to
@@ -124,26 +128,40 @@ impl Terms {
     }
 
     pub(crate) fn try_make(&mut self, op: Op, operands: &[Term]) -> Result<Term, crate::SortError> {
+        let is_it = |term| self.op(term) == op && self.operands(term) == operands;
+        if let Some(youngest) = operands.iter().max() {
+            match self.nodes[youngest.index()].first_reader {
+                Term::FALSE => {
+                    let term = self.push_application(op, operands)?;
+                    self.nodes[youngest.index()].first_reader = term;
+                    return Ok(term);
+                }
+                reader if is_it(reader) => return Ok(reader),
+                _ => {}
+            }
+        }
         let hash = short_hash((op, operands));
-        let same = |&(term, other): &(Term, u32)| {
-            other == hash && self.op(term) == op && self.operands(term) == operands
-        };
+        let same = |&(term, other): &(Term, u32)| other == hash && is_it(term);
         if let Some(&(term, _)) = self.unique.find(spread(hash), same) {
             return Ok(term);
         }
-        let sort = self.result_sort(op, operands)?;
-        let start = self.operands.len() as u32;
-        self.operands.extend_from_slice(operands);
-        Ok(self.push_unique(Node { op, sort, start, arity: operands.len() as u32 }, hash))
+        let term = self.push_application(op, operands)?;
+        Ok(self.list(term, hash))
     }
 
-    fn push(&mut self, node: Node) -> Term {
-        self.nodes.push(node);
+    fn push_application(&mut self, op: Op, operands: &[Term]) -> Result<Term, crate::SortError> {
+        let (sort, start) = (self.result_sort(op, operands)?, self.operands.len());
+        self.operands.extend_from_slice(operands);
+        Ok(self.push(op, sort, start, operands.len()))
+    }
+
+    fn push(&mut self, op: Op, sort: Sort, start: usize, arity: usize) -> Term {
+        let (start, arity) = (start as u32, arity as u32);
+        self.nodes.push(Node { op, sort, start, arity, first_reader: Term::FALSE });
         Term(u32::try_from(self.nodes.len() - 1).expect("fewer than 2^32 terms"))
     }
 
-    fn push_unique(&mut self, node: Node, hash: u32) -> Term {
-        let term = self.push(node);
+    fn list(&mut self, term: Term, hash: u32) -> Term {
         self.unique.insert_unique(spread(hash), (term, hash), |&(_, hash)| spread(hash));
         term
     }

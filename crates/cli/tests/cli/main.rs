@@ -6,6 +6,7 @@ mod files;
 mod flattening;
 #[cfg(feature = "hash")]
 mod hashes;
+mod lemmas;
 #[cfg(unix)]
 mod process;
 mod solving;

@@ -1,5 +1,7 @@
 //! Terms to gates to clauses in one SAT solver, with the theories that watch its atoms.
 
+use std::sync::{Arc, Mutex};
+
 use backsolve_budget::{Budget, Meter, Stop};
 use backsolve_circuit::{Encoder, Flattener, Wire};
 use backsolve_sat::{Backend, ClauseSink, Cnf, Lit, Outcome, TheoryBackend, Var};
@@ -7,6 +9,7 @@ use backsolve_term::{Bits, Model, Op, Sort, Term, TermSet, Terms, Value};
 use backsolve_theory::{Skeleton, Theories};
 
 use super::policy::is_theory_atom;
+use super::recorder::Recorder;
 use crate::job::Job;
 use crate::{Encoding, Error, Flatten, Options, Statistics};
 
@@ -42,6 +45,8 @@ struct Gatework {
     target: Target,
     /// How many of the flattener's leaves were looked at.
     leaves_seen: usize,
+    /// Whether one of them is neither a variable nor an atom.
+    has_loose_leaf: bool,
     /// The terms below those leaves that were searched for atoms.
     scanned: TermSet,
     undefined_atoms: Vec<(Term, Lit)>,
@@ -65,8 +70,11 @@ impl Gatework {
                 let literal = self.encode(self.flattener.wires(leaf).expect("a leaf")[0], meter)?;
                 self.mark_atom(literal.var());
                 self.undefined_atoms.push((leaf, literal));
-            } else if matches!(self.target, Target::Modulo(_)) {
-                self.flatten_hidden_atoms(terms, leaf, meter)?;
+            } else if terms.op(leaf) != Op::Var {
+                self.has_loose_leaf = true;
+                if matches!(self.target, Target::Modulo(_)) {
+                    self.flatten_hidden_atoms(terms, leaf, meter)?;
+                }
             }
             self.leaves_seen += 1;
         }
@@ -139,6 +147,14 @@ impl Clauses {
         Ok(Clauses { theories: theories.then(Box::default), ..clauses })
     }
 
+    /// Clauses modulo theories that certify their lemmas. The clauses also go to `copy`.
+    pub fn certifying(options: &Options, copy: Arc<Mutex<Cnf>>) -> Result<Clauses, Error> {
+        let backend = options.theory_mode.start(&options.sat, &options.sat_config())?;
+        let target = Target::Modulo(Box::new(Recorder { backend, copy }));
+        let clauses = Clauses::with(options.flatten, Encoder::default(), target);
+        Ok(Clauses { theories: Some(Box::new(Theories::certifying())), ..clauses })
+    }
+
     pub fn for_export(job: &Job, encoding: &Encoding, roots: &[Term]) -> Result<Clauses, Stop> {
         let mut clauses =
             Clauses::with(Flatten::Eager, Encoder::default(), Target::File(Cnf::default()));
@@ -156,6 +172,7 @@ impl Clauses {
             encoder,
             target,
             leaves_seen,
+            has_loose_leaf: false,
             scanned,
             undefined_atoms,
             inner_formulas,
@@ -193,12 +210,23 @@ impl Clauses {
         self.theories.is_some()
     }
 
+    /// Whether the clauses and the theories say all that the terms mean.
+    pub fn is_exact(&self) -> bool {
+        !self.gatework.has_loose_leaf
+    }
+
     pub fn inner_formulas(&self) -> &[Term] {
         &self.gatework.inner_formulas
     }
 
     /// Requires a formula, for good.
     pub fn require(&mut self, terms: &Terms, formula: Term, meter: &mut Meter) -> Result<(), Stop> {
+        if let Some(denied) = clause_of_atoms(terms, formula) {
+            let wires = denied.iter().map(|&case| Ok(!self.gatework.wires(terms, case, meter)?[0]));
+            let wires: Vec<Wire> = wires.collect::<Result<_, Stop>>()?;
+            let Gatework { flattener, encoder, target, .. } = &mut self.gatework;
+            return encoder.require_any(&flattener.gates, &wires, target.sink(), meter);
+        }
         let wire = self.gatework.wires(terms, formula, meter)?[0];
         let Gatework { flattener, encoder, target, .. } = &mut self.gatework;
         encoder.require(&flattener.gates, wire, target.sink(), meter)
@@ -308,6 +336,17 @@ impl Clauses {
         }
         model
     }
+}
+
+/// If a formula is a clause over theory atoms, the negations of its literals. As gates, it would
+/// share beginnings with other clauses, and each of those would cost a variable.
+fn clause_of_atoms(terms: &Terms, formula: Term) -> Option<&[Term]> {
+    let [negation] = terms.matching(formula, Op::Not)?;
+    let is_literal = |&case: &Term| {
+        is_theory_atom(terms, terms.matching(case, Op::Not).map_or(case, |[atom]| atom))
+    };
+    let denied = terms.operands(negation);
+    (terms.op(negation) == Op::And && denied.iter().all(is_literal)).then_some(denied)
 }
 
 fn assemble(sort: Sort, bits: impl Iterator<Item = Option<bool>>) -> Value {

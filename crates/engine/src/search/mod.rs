@@ -11,11 +11,14 @@ mod inspection;
 mod operators;
 mod policy;
 mod reads;
+mod recorder;
+
+use std::sync::{Arc, Mutex};
 
 use backsolve_budget::Stop;
 use backsolve_sat::{Cnf, Lit, Outcome};
 use backsolve_term::{Model, Term, TermMap, TermSet};
-use backsolve_theory::Supremum;
+use backsolve_theory::{Certificate, Supremum};
 use rustc_hash::FxHashSet;
 
 use crate::job::Job;
@@ -59,6 +62,15 @@ impl Search {
     /// A search for one set of facts, without assumptions.
     pub fn disposable(options: &Options, theories: bool) -> Result<Search, Error> {
         Ok(Search { is_disposable: true, ..Search::new(options, theories)? })
+    }
+
+    /// A search modulo theories for a proof: it gives its clauses to `copy`, and certifies lemmas.
+    pub fn certifying(options: &Options, copy: Arc<Mutex<Cnf>>) -> Result<Search, Error> {
+        Ok(Search::on(Clauses::certifying(options, copy)?, options.flatten))
+    }
+
+    pub fn certificate(&mut self) -> Option<Certificate> {
+        self.clauses.theories()?.certificate()
     }
 
     /// A search that only collects clauses, for [`Search::into_cnf`].
@@ -197,6 +209,9 @@ impl Search {
 
     /// The candidate as a model; or none, once lemmas or circuits rule it out.
     fn inspect(&mut self, job: &mut Job, given: &[Term]) -> Result<Option<Model>, Failure> {
+        if self.clauses.is_exact() {
+            return Ok(Some(self.clauses.model(job.terms)));
+        }
         let mut roots = [given, self.clauses.inner_formulas()].concat();
         roots.retain(|&root| self.precisions.of(job.terms, root) != Precision::Exact);
         if roots.is_empty() {

@@ -1,6 +1,6 @@
 //! Linear real arithmetic.
 //!
-//! Every atom becomes an upper bound on one variable of the [simplex](simplex), whose negation is a
+//! Every atom becomes an upper bound on one variable of the [simplex], whose negation is a
 //! lower bound. Clauses order the atoms of one variable and tie an equality to its two bounds, so
 //! the search splits disequalities. Branching follows the present values, which costs no pivot.
 

@@ -64,6 +64,8 @@ pub(crate) struct Congruence {
     levels: Vec<(usize, usize)>,
     unexplained: Vec<[Node; 2]>,
     pub certificate: Option<Certificate>,
+    /// Implied at level 0, where the search never asks for an explanation.
+    uncertified: Vec<Lit>,
 
     atom_nodes: AtomNumbers,
     nodes: TermMap<Node>,
@@ -85,6 +87,7 @@ impl Default for Congruence {
             levels: Vec::new(),
             unexplained: Vec::new(),
             certificate: None,
+            uncertified: Vec::new(),
             atom_nodes: AtomNumbers::default(),
             nodes: TermMap::default(),
             predicates: Vec::new(),
@@ -170,7 +173,10 @@ impl Congruence {
         }
         if is_truth_value(root) {
             for literal in self.classes.members(absorbed).filter_map(|n| self.literals[n.index()]) {
-                search.imply(literal ^ (root == FALSE));
+                let implied = literal ^ (root == FALSE);
+                if search.imply(implied) && self.certificate.is_some() && self.levels.is_empty() {
+                    self.uncertified.push(implied);
+                }
             }
         }
         let use_count = self.uses[root.index()].len() as u32;
@@ -260,13 +266,16 @@ impl Theory for Congruence {
 
     fn propagate(&mut self, search: &mut Search<'_>) -> Result<(), Halt> {
         // In order of arrival, so that an asserted edge comes before a longer way round.
-        let mut next = 0;
-        while let Some(&(pair, cause)) = self.pending.get(next) {
+        let (mut next, mut outcome) = (0, Ok(()));
+        while let (Some(&(pair, cause)), Ok(())) = (self.pending.get(next), outcome) {
             next += 1;
-            self.merge(pair, cause, search)?;
+            outcome = self.merge(pair, cause, search);
         }
         self.pending.clear();
-        Ok(())
+        while let Some(lit) = self.uncertified.pop() {
+            self.explain(lit, &mut Vec::new());
+        }
+        outcome
     }
 
     fn explain(&mut self, lit: Lit, reasons: &mut Vec<Lit>) {

@@ -9,7 +9,7 @@ mod ranges;
 mod symmetry;
 
 use backsolve_budget::Budget;
-use backsolve_term::{Op, Term, Terms};
+use backsolve_term::{Op, Operands, Term, Terms};
 use rustc_hash::FxHashSet;
 
 pub use symmetry::break_symmetries;
@@ -44,10 +44,14 @@ fn conjuncts(terms: &Terms, formulas: &[Term], limit: usize) -> Option<Vec<Term>
 }
 
 /// If `fact` is a disjunction of modest size, the negations of its cases.
-fn negated_cases(terms: &Terms, fact: Term) -> Option<Vec<Term>> {
+fn negated_cases(terms: &Terms, fact: Term) -> Option<Operands> {
     const MOST_CASES: usize = 256;
     let [negation] = terms.matching(fact, Op::Not)?;
-    (terms.op(negation) == Op::And).then(|| conjuncts(terms, &[negation], MOST_CASES))?
+    let operands = Some(terms.operands(negation)).filter(|_| terms.op(negation) == Op::And)?;
+    if operands.len() <= MOST_CASES && operands.iter().all(|&case| terms.op(case) != Op::And) {
+        return Some(operands.into());
+    }
+    conjuncts(terms, operands, MOST_CASES).map(Operands::from_vec)
 }
 
 /// The sides of `not (left = right)`.

@@ -4,7 +4,7 @@
 //! relaxation of a problem with 0/1 choices, and prunes long before the choices are made.
 
 use backsolve_budget::Budget;
-use backsolve_term::{Op, Sort, Term, TermMap, Terms};
+use backsolve_term::{Op, Operands, Sort, Term, TermMap, Terms};
 
 use super::{negated_cases, unequal_sides};
 
@@ -13,7 +13,7 @@ const MOST_INPUTS: usize = 10;
 
 /// If all formulas of `guard` hold, the defined term equals the constant `value`.
 struct Case {
-    guard: Vec<Term>,
+    guard: Operands,
     value: Term,
 }
 

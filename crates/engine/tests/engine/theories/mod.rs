@@ -3,6 +3,7 @@
 mod examples;
 mod objectives;
 mod oracle;
+mod proofs;
 mod random;
 
 use backsolve_engine::{Answer, Options, Solver, TheoryMode};

@@ -1,10 +1,11 @@
 //! Seeded random problems, built up clause by clause in scopes, against the naive oracles.
 
+use backsolve_engine::lemmas_path;
 use backsolve_term::{Op, Sort, Term};
 use fastrand::Rng;
 
-use super::Problem;
 use super::oracle::{self, Assignment};
+use super::{Problem, proofs};
 
 const ATOMS: usize = 7;
 
@@ -134,15 +135,24 @@ fn compare(mut problem: Problem, kinds: &[Kind], seed: u64) -> [usize; 2] {
         });
         assert_eq!(problem.is_satisfiable(&assumptions), expected, "{kinds:?}, seed {seed}");
         counts[usize::from(expected)] += 1;
+        if let Some(proof) = &problem.solver.options().proof
+            && !expected
+            && lemmas_path(proof).exists()
+        {
+            let [cnf, lemmas] = proofs::read(proof);
+            assert_eq!(backsolve_check::check(&cnf, &lemmas).err(), None, "{cnf}{lemmas}");
+        }
     }
     counts
 }
 
 fn agrees_with_oracle(kinds: &[Kind]) {
     let seeds = std::env::var("BACKSOLVE_SEEDS").map_or(60, |count| count.parse().unwrap());
-    let mut totals = [0; 2];
+    let (mut totals, directory) = ([0; 2], tempfile::tempdir().unwrap());
     for seed in 0..seeds {
-        for (mode, problem) in (0..).zip(Problem::in_each_mode()) {
+        for (mode, mut problem) in (0..).zip(Problem::in_each_mode()) {
+            problem.solver.options_mut().proof =
+                (seed % 3 == 0).then(|| directory.path().join("proof"));
             let counts = compare(problem, kinds, 4 * seed + mode);
             totals = [totals[0] + counts[0], totals[1] + counts[1]];
         }
