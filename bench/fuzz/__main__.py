@@ -12,6 +12,7 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from random import Random
@@ -118,6 +119,13 @@ def main() -> int:
     arguments = parser.parse_args()
 
     counts: Counter[str] = Counter()
+    with suppress(KeyboardInterrupt):
+        fuzz(arguments, counts)
+    print(", ".join(f"{count} {what}" for what, count in counts.items()))
+    return 1 if counts["failures"] or not counts["claims checked"] else 0
+
+
+def fuzz(arguments: argparse.Namespace, counts: Counter[str]) -> None:
     for batch in range(arguments.scripts // arguments.batch):
         random = Random(f"{arguments.seed} {batch}")
         logic = arguments.logics[batch % len(arguments.logics)]
@@ -133,8 +141,6 @@ def main() -> int:
             save(trial, scripts[position], faults[position], path)
         if counts["failures"] >= arguments.max_failures:
             break
-    print(", ".join(f"{count} {what}" for what, count in counts.items()))
-    return 1 if counts["failures"] or not counts["claims checked"] else 0
 
 
 if __name__ == "__main__":

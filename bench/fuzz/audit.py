@@ -24,6 +24,7 @@ class Audit:
         self.scopes = [Scope()]
         self.assumed: list[str] = []
         self.witness: list[str] = []
+        self.answer = ""
         for position, (command, reply) in enumerate(zip(script, replies, strict=True)):
             has_values = "".join(script[position + 1 : position + 2]).startswith("(get-value")
             if not reply.startswith("(error"):
@@ -39,6 +40,7 @@ class Audit:
         name, _, rest = command[1:-1].partition(" ")
         scope = self.scopes[-1]
         if name == "check-sat-assuming":
+            self.answer = reply
             self.assumed = [it for outer in self.scopes for it in outer.names] + items(rest)
             if reply == "unsat" or reply == "sat" and not has_values:
                 self.claim(
@@ -55,7 +57,8 @@ class Audit:
                 dropped = len(self.commands) % len(core)
                 self.claim("minimality", "sat", core[:dropped] + core[dropped + 1 :])
         elif name == "get-objectives":
-            self.optimum(scope, items(items(reply)[-1])[-1])
+            if self.answer == "sat":
+                self.optimum(scope, items(items(reply)[-1])[-1])
         elif name in ("minimize", "maximize"):
             scope.objective = ["bvult" if name == "minimize" else "bvugt", rest]
         elif name == "assert-soft":
