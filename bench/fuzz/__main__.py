@@ -24,6 +24,7 @@ from shrink import shrink
 Script = list[str]
 
 PREAMBLE = ["(set-option :print-success true)", "(set-option :produce-unsat-cores true)"]
+SHRINKING_SECONDS = 20
 PLAIN = ["--no-simplify", "--flatten=eager", "--sat=cadical", "--theory-mode=lazy", "--timeout=2"]
 
 
@@ -94,7 +95,7 @@ def kind(fault: str) -> str:
 
 
 def save(trial: Trial, script: Script, fault: str, path: Path) -> None:
-    quiet, end = Trial(trial.solver, trial.peer), time.monotonic() + 20
+    quiet, end = Trial(trial.solver, trial.peer), time.monotonic() + SHRINKING_SECONDS
 
     def still_fails(candidate: Script) -> bool:
         return time.monotonic() < end and kind(quiet.faults([candidate]).get(0, "")) == kind(fault)
@@ -134,11 +135,15 @@ def fuzz(arguments: argparse.Namespace, counts: Counter[str]) -> None:
         peer = arguments.peer if "trees" not in LOGICS[logic] else None
         trial = Trial(solver, peer or [arguments.solver, *PLAIN], counts)
         scripts = [generate(random, logic) for _ in range(arguments.batch)]
-        if faults := trial.faults(scripts):
-            counts["failures"] += 1
-            position = min(faults, key=lambda position: len("".join(scripts[position])))
-            path = arguments.failures / f"{logic}-{arguments.seed}-{batch}.smt2"
-            save(trial, scripts[position], faults[position], path)
+        # A core that a time limit left larger than need be is no fault, so suspects get longer.
+        patient = Trial([*solver, "--timeout=9"], trial.peer)
+        for position, suspicion in sorted(trial.faults(scripts).items()):
+            is_sure = "minimality" not in suspicion
+            if is_sure or patient.faults([scripts[position]]):
+                counts["failures"] += 1
+                path = arguments.failures / f"{logic}-{arguments.seed}-{batch}.smt2"
+                save(trial if is_sure else patient, scripts[position], suspicion, path)
+                break
         if counts["failures"] >= arguments.max_failures:
             break
 
