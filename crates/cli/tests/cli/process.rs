@@ -49,6 +49,17 @@ fn ctrl_c_stops_a_check_and_otherwise_the_process() {
 }
 
 #[test]
+fn ctrl_c_ends_a_listing_with_its_count() {
+    let (mut child, mut replies) =
+        start(&["--all-models"], "(declare-const x (_ BitVec 64)) (check-sat) (exit)");
+    assert!(replies.nth(1).unwrap().starts_with("((x "));
+    press_ctrl_c(&child);
+    let rest: Vec<_> = replies.collect();
+    assert_eq!(rest.last().unwrap(), &format!("; {} models (limit reached)", rest.len()));
+    assert!(child.wait().unwrap().success());
+}
+
+#[test]
 fn a_closed_pipe_ends_the_listing_quietly() {
     let (child, replies) = start(&["--all-models"], "(declare-const x (_ BitVec 64)) (check-sat)");
     assert_eq!(replies.take(3).count(), 3);

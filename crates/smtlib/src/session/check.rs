@@ -46,7 +46,7 @@ impl<W: Write> Session<W> {
             self.reply(&model)?;
         }
         match self.settings.all_models.clone() {
-            Some(request) => self.list_models(&request, &assumed),
+            Some(request) => self.listening(|session| session.list_models(&request, &assumed)),
             None => Ok(()),
         }
     }
@@ -63,25 +63,29 @@ impl<W: Write> Session<W> {
     ) -> Parsed<T> {
         let left = self.settings.deadline.map(|end| end.saturating_duration_since(Instant::now()));
         self.solver.options_mut().timeout = self.options.timeout.into_iter().chain(left).min();
-        self.settings.checking.store(true, SeqCst);
-        let result = work(&mut self.solver);
-        self.settings.checking.store(false, SeqCst);
-        self.settings.interrupt.clear();
-        result.at(COMMAND)
+        self.listening(|session| work(&mut session.solver)).at(COMMAND)
     }
 
-    pub(super) fn mark_stale(&mut self) {
-        self.last_check.iter_mut().for_each(|check| check.is_stale = true);
+    /// An interrupt stands until the outermost piece of work ends, so a series of steps loses none.
+    fn listening<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let was_listening = self.settings.checking.swap(true, SeqCst);
+        let result = work(self);
+        if !was_listening {
+            self.settings.checking.store(false, SeqCst);
+            self.settings.interrupt.clear();
+        }
+        result
     }
 
     fn list_models(&mut self, request: &AllModels, assumed: &[Term]) -> Result<(), Failure> {
         let shown = self.terms_to_list(&request.over)?;
         let over: Vec<Term> = shown.iter().map(|labelled| labelled.term).collect();
-        self.mark_stale();
+        self.last_check.iter_mut().for_each(|check| check.is_stale = true);
         let mut enumeration = self.solve(|solver| solver.enumerate(&over, assumed))?;
         let mut count = 0;
         let is_complete = loop {
-            if request.limit == Some(count) {
+            let is_late = self.settings.deadline.is_some_and(|end| Instant::now() >= end);
+            if request.limit == Some(count) || is_late || self.settings.interrupt.is_raised() {
                 break false;
             }
             match self.solve(|solver| solver.next_model(&mut enumeration))? {
