@@ -1,12 +1,12 @@
 //! Every model, as far as some terms tell them apart.
 //!
-//! A clause blocks each model that was found. Those clauses would slow the search down, so the
-//! space is cut into cubes: once a cube has yielded many models it is halved, its clauses are
-//! retired, and each half gets only its own back when its turn comes.
+//! A clause blocks each of the first models, which is quickest when there are few. More clauses
+//! would slow the search down, so the rest is a depth-first walk over the bits under assumptions,
+//! in which every model costs the same.
 
 use backsolve_budget::Budget;
 use backsolve_sat::Lit;
-use backsolve_term::{Op, Sort, Term};
+use backsolve_term::{Evaluator, Model, Sort, Term};
 
 use crate::algebra::Lister;
 use crate::job::Job;
@@ -15,16 +15,35 @@ use crate::prepare::Preparation;
 use crate::search::Search;
 use crate::{Answer, Error, Solver};
 
-const MAX_MODELS_PER_CUBE: usize = 128;
+const MAX_BLOCKED_MODELS: usize = 64;
 
-/// The models in which some literals hold.
+/// The part of the space that is being searched.
 #[derive(Default)]
-struct Cube {
+struct Walk {
+    /// Values for the first bits.
     literals: Vec<Lit>,
-    /// For each model found in it, the literals that it made true.
-    found: Vec<Vec<Lit>>,
-    /// While this is assumed, the clauses that block `found` are in force.
-    guard: Option<Lit>,
+    /// For each, whether the other value has been dealt with.
+    is_second: Vec<bool>,
+    is_over: bool,
+}
+
+impl Walk {
+    /// Descends to a model, given the literals that it makes true.
+    fn descend(&mut self, model: &[Lit]) {
+        self.literals.extend(&model[self.literals.len()..]);
+        self.is_second.resize(model.len(), false);
+    }
+
+    /// Leaves the present part for the next.
+    fn advance(&mut self) {
+        let Some(last) = self.is_second.iter().rposition(|&is_second| !is_second) else {
+            self.is_over = true;
+            return;
+        };
+        self.literals.truncate(last + 1);
+        self.is_second.truncate(last + 1);
+        (self.literals[last], self.is_second[last]) = (!self.literals[last], true);
+    }
 }
 
 /// A position in the list of models. It reflects the assertions at the time when it was made.
@@ -44,7 +63,8 @@ struct Space {
     /// The bits of `over`, and those of its terms that have none.
     bits: Vec<Lit>,
     others: Vec<Term>,
-    cubes: Vec<Cube>,
+    blocked: usize,
+    walk: Walk,
     lister: Lister,
 }
 
@@ -116,71 +136,57 @@ impl Space {
         for &term in &flat {
             bits.extend(search.literals(job, term)?);
         }
+        // The encoder numbers inputs before gates, so bits that others decide tend to come last.
+        bits.sort_unstable();
+        bits.dedup_by_key(|bit| bit.var());
         roots.extend(flat);
-        Ok(Space { preparation, search, roots, bits, others, cubes: vec![Cube::default()], lister })
+        Ok(Space {
+            preparation,
+            search,
+            roots,
+            bits,
+            others,
+            blocked: 0,
+            walk: Walk::default(),
+            lister,
+        })
     }
 
     fn next(
         &mut self,
         job: &mut Job,
         conflict_limit: Option<u64>,
-    ) -> Result<Option<backsolve_term::Model>, Failure> {
-        while let Some(cube) = self.cubes.last_mut() {
-            let guard = *cube.guard.get_or_insert_with(|| {
-                let guard = self.search.fresh_literal();
-                cube.found.iter().for_each(|found| block(&mut self.search, guard, found));
-                guard
-            });
-            let assumptions = [&cube.literals[..], &[guard]].concat();
-            let Verdict::Sat(model) =
-                self.search.refine(job, &self.roots, &assumptions, conflict_limit)?
-            else {
-                self.search.add_clause(&[!guard]);
-                self.cubes.pop();
+    ) -> Result<Option<Model>, Failure> {
+        while !self.walk.is_over {
+            let verdict =
+                self.search.refine(job, &self.roots, &self.walk.literals, conflict_limit)?;
+            let Verdict::Sat(model) = verdict else {
+                self.walk.advance();
                 continue;
             };
-            let mut found: Vec<Lit> =
+            let found: Vec<Lit> =
                 self.bits.iter().map(|&bit| bit ^ !self.search.value(bit)).collect();
-            for &term in &self.others {
-                let value = backsolve_term::Evaluator::new(job.terms, &model).value(term).clone();
-                let value = job.terms.constant(value);
-                let same = job.builder().build(Op::Eq, &[term, value]);
-                found.extend(self.search.literals(job, same)?);
-            }
-            block(&mut self.search, guard, &found);
-            cube.found.push(found);
-            if cube.found.len() % MAX_MODELS_PER_CUBE == 0 {
-                self.halve(guard);
+            if self.blocked < MAX_BLOCKED_MODELS || !self.others.is_empty() {
+                self.block(job, &found, &model)?;
+            } else {
+                self.walk.descend(&found);
+                self.walk.advance();
             }
             return Ok(Some(model));
         }
         Ok(None)
     }
 
-    /// Splits the last cube on the bit that divides its models most evenly.
-    fn halve(&mut self, guard: Lit) {
-        let Some(cube) = self.cubes.last() else { return };
-        let balance = |position: usize| {
-            let set =
-                cube.found.iter().filter(|found| found[position] == self.bits[position]).count();
-            (set.min(cube.found.len() - set), position)
-        };
-        let Some((1.., position)) = (0..self.bits.len()).map(balance).max() else { return };
-        let Some(cube) = self.cubes.pop() else { return };
-        self.search.add_clause(&[!guard]);
-        for literal in [self.bits[position], !self.bits[position]] {
-            let found =
-                cube.found.iter().filter(|found| found[position] == literal).cloned().collect();
-            self.cubes.push(Cube {
-                literals: [&cube.literals[..], &[literal]].concat(),
-                found,
-                guard: None,
-            });
+    fn block(&mut self, job: &mut Job, found: &[Lit], model: &Model) -> Result<(), Failure> {
+        let mut clause: Vec<Lit> = found.iter().map(|&literal| !literal).collect();
+        for &term in &self.others {
+            let value = Evaluator::new(job.terms, model).value(term).clone();
+            let value = job.terms.constant(value);
+            let differs = job.builder().unequal(term, value);
+            clause.extend(self.search.literals(job, differs)?);
         }
+        self.search.add_clause(&clause);
+        self.blocked += 1;
+        Ok(())
     }
-}
-
-fn block(search: &mut Search, guard: Lit, found: &[Lit]) {
-    let clause: Vec<Lit> = found.iter().chain([&guard]).map(|&literal| !literal).collect();
-    search.add_clause(&clause);
 }

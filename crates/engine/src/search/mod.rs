@@ -131,10 +131,6 @@ impl Search {
         Ok(())
     }
 
-    pub fn fresh_literal(&mut self) -> Lit {
-        self.clauses.sink().new_var().positive()
-    }
-
     pub fn add_clause(&mut self, clause: &[Lit]) {
         self.clauses.sink().add_clause(clause);
     }

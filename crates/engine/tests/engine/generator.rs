@@ -28,7 +28,7 @@ pub fn seeds(count: u64) -> std::ops::Range<u64> {
 /// The seed picks among all policies, with and without simplification.
 pub fn options(seed: u64) -> Options {
     let flatten = [Flatten::Auto, Flatten::Eager, Flatten::Incremental][seed as usize % 3];
-    Options { flatten, simplify: seed % 4 != 0, ..Options::default() }
+    Options { flatten, simplify: !seed.is_multiple_of(4), ..Options::default() }
 }
 
 pub struct Generator {
