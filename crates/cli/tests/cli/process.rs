@@ -70,14 +70,15 @@ fn a_closed_pipe_ends_the_listing_quietly() {
 #[test]
 #[cfg(target_os = "linux")]
 fn a_small_address_space_suffices_and_running_out_is_a_plain_error() {
-    let limited = |input: &str, file| {
-        let mut shell = Command::new("sh");
-        shell.args(["-c", "ulimit -v 150000; exec \"$@\"", "sh", BINARY, file]);
-        finish(&mut shell, input.as_bytes())
+    let limited = |mebibytes: u32, file, input: &str| {
+        let script = format!("ulimit -v {}; exec \"$@\"", mebibytes << 10);
+        finish(Command::new("sh").args(["-c", &script, "sh", BINARY, file]), input.as_bytes())
     };
-    assert_eq!(limited("", CRACKME).output, CRACKME_REPLIES);
+    assert_eq!(limited(100, CRACKME, "").output, CRACKME_REPLIES);
     let doubling = |n| format!("(define-fun f{} ((p Bool)) Bool (f{n} (f{n} p)))", n + 1);
     let definitions: String = (0..40).map(doubling).collect();
-    let run = limited(&format!("(define-fun f0 ((p Bool)) Bool (not p)) {definitions}"), "-");
+    let script = format!("(define-fun f0 ((p Bool)) Bool (not p)) {definitions}");
+    let run = limited(100, "-", &script);
     assert_eq!((run.status, &*run.errors), (1, "backsolve: out of memory\n"));
+    assert!(limited(1000, "-", &script).output.contains("expands to more than 1,048,576 terms"));
 }

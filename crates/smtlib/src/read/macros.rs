@@ -10,7 +10,7 @@ use backsolve_term::{Op, Operands, Sort, SortError, Term, TermMap, Terms};
 use rustc_hash::FxHashMap;
 
 /// Nested definitions can double in size at each level, so one call copies at most this many terms.
-const MAX_EXPANSION: usize = 1 << 22;
+const MAX_EXPANSION: usize = 1 << 20;
 
 /// Copies are remembered until there are this many.
 const MAX_REMEMBERED: usize = 1 << 20;
@@ -96,7 +96,7 @@ impl Expander {
                     continue;
                 }
                 if self.copies.len() >= limit {
-                    let feature = "a call that expands to more than 4,194,304 terms";
+                    let feature = "a call that expands to more than 1,048,576 terms";
                     return Err(SortError::Unsupported(feature));
                 }
                 debug_assert_ne!(terms.op(term), Op::Var);
