@@ -2,7 +2,9 @@ use backsolve::{Context, Fixed, Overflow, Rounding, Signed, Unsigned};
 
 use crate::{evaluator, solve};
 
-const ROUNDINGS: [(Rounding, fn(f64) -> f64); 5] = [
+type Round = fn(f64) -> f64;
+
+const ROUNDINGS: [(Rounding, Round); 5] = [
     (Rounding::NearestEven, f64::round_ties_even),
     (Rounding::NearestAway, f64::round),
     (Rounding::Up, f64::ceil),

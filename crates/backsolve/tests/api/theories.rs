@@ -10,7 +10,7 @@ fn arrays_read_what_was_written() {
     let model = solve(written.load(100).eq(7) & memory.load(100).eq(8)).unwrap();
     assert_eq!((model.value(address), *model.value(memory).get(&100)), (100, 8));
     assert!(solve(written.load(address).ne(7)).is_none());
-    assert_eq!(value(cx.sort::<Array<u8, bool>>().filled(true).load(3)), true);
+    assert!(value(cx.sort::<Array<u8, bool>>().filled(true).load(3)));
 }
 
 #[test]

@@ -101,9 +101,9 @@ pub struct Flattening {
 impl Flattening {
     pub fn of(session: &mut Session, xor: bool) -> PyResult<Flattening> {
         let has_bits =
-            |(_, term): &(Node, Term)| Flattened::has_bits(session.solver.terms().sort(*term));
+            |(_, term): &&(Node, Term)| Flattened::has_bits(session.solver.terms().sort(*term));
         let (variables, keep): (Vec<Node>, Vec<Term>) =
-            session.lowering.variables().iter().cloned().filter(has_bits).unzip();
+            session.lowering.variables().iter().filter(has_bits).cloned().unzip();
         let flattened = session.solver.flatten(&keep, xor).map_err(errors::from_engine)?;
         Ok(Flattening { variables, flattened })
     }
