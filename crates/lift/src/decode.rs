@@ -64,6 +64,13 @@ impl<'a> Decoder<'a> {
             translation.add(index, operation)?;
         }
         let mut steps = translation.steps;
+        for step in &mut steps {
+            if let Step::Load { address, .. } | Step::Store { address, .. } = step
+                && address.space == Space::Constant
+            {
+                address.space = Space::Address;
+            }
+        }
         first_steps.push(steps.len() as u32);
         for step in &mut steps {
             if let Step::Jump(target) | Step::Branch { target, .. } = step {
@@ -115,7 +122,8 @@ impl<'a> Decoder<'a> {
 /// Marks the constants that `steps` copy or store as addresses.
 fn mark_addresses(steps: &mut [Step]) {
     for step in steps {
-        if let Step::Compute { opcode: Opcode::Copy, inputs: [value, _], .. } | Step::Store { value, .. } = step
+        if let Step::Compute { opcode: Opcode::Copy, inputs: [value, _], .. }
+        | Step::Store { value, .. } = step
             && value.space == Space::Constant
         {
             value.space = Space::Address;
@@ -151,13 +159,17 @@ impl Translation {
         Varnode { space: Space::Temporary, size: size as u16, offset }
     }
 
+    fn address_of(&self, data: &VarnodeData) -> Varnode {
+        Varnode { space: Space::Address, size: self.word, offset: data.address.offset }
+    }
+
     /// P-code names fixed memory as it names a register; we load it.
     fn input(&mut self, data: &VarnodeData) -> Varnode {
         if !is_memory(data) {
             return storage(data);
         }
         let output = self.temporary(data.size);
-        let address = Varnode::constant(data.address.offset, self.word);
+        let address = self.address_of(data);
         self.steps.push(Step::Load { output, address });
         output
     }
@@ -219,7 +231,7 @@ impl Translation {
         };
         self.steps.push(step);
         if let Some(data) = in_memory {
-            let address = Varnode::constant(data.address.offset, self.word);
+            let address = self.address_of(data);
             self.steps.push(Step::Store { address, value: output? });
         }
         Some(())

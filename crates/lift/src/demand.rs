@@ -7,7 +7,7 @@
 
 use backsolve_budget::{Budget, Stop};
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::flow::Code;
 use crate::ir::Intent;
@@ -130,7 +130,11 @@ impl Demand<'_> {
         let word = self.code.convention().word();
         for (index, function) in self.functions.iter().enumerate() {
             for (value, definition) in function.definitions().filter(|found| found.1.is_root()) {
-                self.need((index, value), u16::MAX);
+                let (place, bytes) = match definition.op {
+                    Op::Load => (definition.operands[0], word),
+                    _ => (value, u16::MAX),
+                };
+                self.need((index, place), bytes);
                 self.returns[index].extend((definition.op == Op::Return).then_some(value));
                 let Op::Call(callee) = definition.op else { continue };
                 if let Some(callee) = self.index_of(callee) {
@@ -197,11 +201,33 @@ impl Demand<'_> {
                 .filter(|found| found.0 == slot)
                 .map(|found| self.returned_intent(function, slot, found.1));
             if intents.clone().min() > Some(Intent::Absent)
-                && intents.max() == Some(Intent::Deliberate)
+                && (intents.max() == Some(Intent::Deliberate)
+                    || self.computes_only_for(index, slot))
             {
                 return self.need_result(index, slot, self.code.convention().word().max(8));
             }
         }
+    }
+
+    /// Whether the function leaves in `slot` something that it has no other need of.
+    fn computes_only_for(&self, index: usize, slot: Slot) -> bool {
+        let function = &self.functions[index];
+        let returned = self.returns[index].iter().flat_map(|&exit| function.passed(exit));
+        let mut pending: Vec<Value> =
+            returned.filter(|found| found.0 == slot).map(|found| found.1).collect();
+        let mut seen = FxHashSet::default();
+        while let Some(value) = pending.pop() {
+            let operands = &function[value].operands;
+            match function[value].op {
+                _ if self.used[index][value.index()] > 0 || !seen.insert(value) => {}
+                Op::Returned(_) | Op::Phi | Op::Extract(_) => pending.extend(operands),
+                Op::Compute(Opcode::ZeroExtend | Opcode::Piece) => pending.extend(operands.last()),
+                Op::Compute(Opcode::Add) if self.used[index][operands[0].index()] > 0 => {}
+                Op::Compute(_) => return true,
+                _ => {}
+            }
+        }
+        false
     }
 
     /// A tail call means to return whatever its callee returns.

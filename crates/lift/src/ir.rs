@@ -81,7 +81,7 @@ impl Op {
     /// Whether it must run even if its value is not used.
     pub(crate) fn has_effect(self) -> bool {
         use Op::*;
-        matches!(self, Store | Spill(_) | Call(_) | Return | Branch | Switch)
+        matches!(self, Load | Store | Spill(_) | Call(_) | Return | Branch | Switch)
     }
 }
 

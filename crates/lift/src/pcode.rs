@@ -5,7 +5,7 @@
 pub(crate) enum Space {
     /// Nowhere: the offset is the value.
     Constant,
-    /// A constant that the instruction computes from its own address.
+    /// A constant that is surely an address.
     Address,
     Register,
     /// Scratch storage within one instruction.
@@ -54,7 +54,9 @@ impl Varnode {
     pub fn part(self, skip: u16, size: u16) -> Self {
         match self.space {
             Space::Address if size == self.size => self,
-            Space::Constant | Space::Address => Self::constant(extract(self.offset, skip, size), size),
+            Space::Constant | Space::Address => {
+                Self::constant(extract(self.offset, skip, size), size)
+            }
             _ => Varnode { size, offset: self.offset + u64::from(skip), ..self },
         }
     }
@@ -123,11 +125,13 @@ impl Opcode {
     }
 
     /// The result for constant operands of `input` bytes, where one word is enough to know it.
-    pub(crate) fn evaluate(self, a: u64, b: u64, input: u16, output: u16) -> Option<u64> {
+    pub fn evaluate(self, a: u64, b: u64, input: u16, output: u16) -> Option<u64> {
         if input > 8 || output > 8 {
             return None;
         }
         let (signed_a, signed_b) = (sign_extend(a, input), sign_extend(b, input));
+        let overflows =
+            |exact: i128| u64::from(i128::from(sign_extend(exact as u64, input)) != exact);
         let shift = b.min(64) as u32;
         let value = match self {
             Opcode::Copy | Opcode::ZeroExtend => a,
@@ -146,6 +150,12 @@ impl Opcode {
             Opcode::ShiftLeft => a.checked_shl(shift).unwrap_or(0),
             Opcode::ShiftRight => a.checked_shr(shift).unwrap_or(0),
             Opcode::SignedShiftRight => (signed_a >> shift.min(63)) as u64,
+            Opcode::Divide => a.checked_div(b)?,
+            Opcode::Remainder => a.checked_rem(b)?,
+            Opcode::Popcount => a.count_ones().into(),
+            Opcode::Carry => (extract(a.wrapping_add(b), 0, input) < a).into(),
+            Opcode::SignedCarry => overflows(i128::from(signed_a) + i128::from(signed_b)),
+            Opcode::SignedBorrow => overflows(i128::from(signed_a) - i128::from(signed_b)),
             Opcode::Equal => (a == b).into(),
             Opcode::NotEqual => (a != b).into(),
             Opcode::Less => (a < b).into(),

@@ -203,7 +203,9 @@ impl Image {
         // The tables of a position-independent file are full of small numbers that look like code.
         let may_point = |&at: &u64| !self.position_independent || self.is_writable(at);
         let values = words.filter(may_point).filter(|&at| !self.is_code(at));
-        values.filter_map(move |at| Some((at, self.read(at, word)?))).filter(|found| self.is_code(found.1))
+        values
+            .filter_map(move |at| Some((at, self.read(at, word)?)))
+            .filter(|found| self.is_code(found.1))
     }
 
     /// The address in a word of a global offset table, if it lies in this binary.

@@ -189,7 +189,10 @@ impl Builder<'_> {
         let input = self.function[left].size;
         match (opcode, self.function.constant(left), self.function.constant(right)) {
             (Piece, Some(0), _) => Some(Folded::Unary(Op::Compute(ZeroExtend), right)),
-            (Add | Subtract, Some(a), Some(b)) if self.is_address(left) != self.is_address(right) => {
+            (Multiply, _, Some(1)) | (ShiftLeft, _, Some(0)) => Some(Folded::Same(left)),
+            (Add | Subtract, Some(a), Some(b))
+                if self.is_address(left) != self.is_address(right) =>
+            {
                 opcode.evaluate(a, b, input, size).map(Folded::Address)
             }
             (_, Some(a), Some(b)) => opcode.evaluate(a, b, input, size).map(Folded::Constant),
@@ -199,14 +202,18 @@ impl Builder<'_> {
                 None,
             ) => Some(Folded::Binary(opcode, right, left)),
             (Piece, ..) => self.fold_adjacent(left, right),
-            (Add, _, Some(_)) if let Some((base, addend)) = self.operands_of(left, Add)
-                && base != left && self.function.constant(addend).is_some() =>
+            (Add, _, Some(_))
+                if let Some((base, addend)) = self.operands_of(left, Add)
+                    && base != left
+                    && self.function.constant(addend).is_some() =>
             {
                 let sum = self.fold_binary(Add, addend, right, size)?;
                 let sum = self.rewrite(right, sum);
                 Some(Folded::Binary(Add, base, sum))
             }
-            (_, _, Some(number)) if input <= 8 && !self.is_address(right) => self.fold_with_constant(opcode, left, number),
+            (_, _, Some(number)) if input <= 8 && !self.is_address(right) => {
+                self.fold_with_constant(opcode, left, number)
+            }
             (Xor | Subtract | NotEqual | Less | SignedLess | SignedBorrow, ..) if left == right => {
                 Some(Folded::Constant(0))
             }
@@ -256,8 +263,9 @@ impl Builder<'_> {
         let size = self.function[left].size;
         let all_ones = extract(u64::MAX, 0, size);
         Some(match (opcode, number) {
-            (Add | Or | Xor | BoolOr | ShiftLeft | ShiftRight | SignedShiftRight, 0)
-            | (Multiply | BoolAnd, 1) => Folded::Same(left),
+            (Add | Or | Xor | BoolOr | ShiftRight | SignedShiftRight, 0) | (BoolAnd, 1) => {
+                Folded::Same(left)
+            }
             (And | BoolAnd | Multiply, 0) => Folded::Constant(0),
             (And, _) if number == all_ones => Folded::Same(left),
             (Or, _) if number == all_ones => Folded::Constant(number),
