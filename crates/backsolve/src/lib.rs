@@ -43,6 +43,7 @@ mod number;
 mod optimize;
 mod options;
 mod real;
+pub mod relax;
 mod smtlib;
 mod solver;
 mod sort;
