@@ -50,6 +50,9 @@ pub enum Command {
     /// Run a plan of attacks on hash functions, and report the statistics
     #[cfg(feature = "hash")]
     Experiment(crate::experiment::ExperimentArguments),
+    /// Recover C prototypes and structs from a stripped binary
+    #[cfg(feature = "types")]
+    Types(crate::types::TypesArguments),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(backsolve completions bash)")]
     Completions {

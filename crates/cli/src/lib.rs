@@ -18,6 +18,8 @@ pub mod signals;
 mod solve;
 #[cfg(feature = "hash")]
 mod status_line;
+#[cfg(feature = "types")]
+mod types;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -54,6 +56,8 @@ fn dispatch(arguments: Arguments) -> Result<u8, Failure> {
         Command::Hash(arguments) => hash::run(&arguments),
         #[cfg(feature = "hash")]
         Command::Experiment(arguments) => experiment::run(&arguments),
+        #[cfg(feature = "types")]
+        Command::Types(arguments) => types::run(&arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "backsolve", &mut script);
