@@ -42,7 +42,7 @@ class Audit:
         if name == "check-sat-assuming":
             self.answer = reply
             self.assumed = [it for outer in self.scopes for it in outer.names] + items(rest)
-            if reply == "unsat" or reply == "sat" and not has_values:
+            if reply == "unsat" or (reply == "sat" and not has_values):
                 self.claim(
                     "answer", reply, self.assumed + (self.witness if reply == "unsat" else [])
                 )
