@@ -19,6 +19,7 @@ from ._logic import all_of, any_of, distinct, maximum, minimum, one_of, where
 from ._model import Model
 from ._native import Bool, Int, Term, Word, __version__
 from ._reals import Real, real
+from ._recovery import CField, CFunction, CType, RecoveredTypes, recover_types
 from ._scalars import boolean, concat, integer, signed, unsigned
 from ._solver import Solver, solutions, solve
 from ._sorts import Sort
@@ -30,6 +31,9 @@ __all__ = [
     "ArrayValue",
     "Bool",
     "Bytes",
+    "CField",
+    "CFunction",
+    "CType",
     "Cnf",
     "Element",
     "Error",
@@ -40,6 +44,7 @@ __all__ = [
     "Int",
     "Model",
     "Real",
+    "RecoveredTypes",
     "Solver",
     "Sort",
     "Table",
@@ -67,6 +72,7 @@ __all__ = [
     "parse_dimacs",
     "parse_smtlib",
     "real",
+    "recover_types",
     "signed",
     "simplify",
     "solutions",

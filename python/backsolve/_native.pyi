@@ -210,6 +210,21 @@ class Flattening:
     def read_answer(self, output: bytes) -> Assignment | None: ...
 
 @final
+class Recovery:
+    def __new__(
+        cls,
+        binary: bytes,
+        function: str | None,
+        rules: tuple[str, bytes] | None,
+        hints: tuple[str, bytes] | None,
+        strict: bool,
+        conflicts: bool,
+        timeout: float | None,
+    ) -> Recovery: ...
+    def render(self, format: str) -> str: ...
+    def summary(self) -> str: ...
+
+@final
 class Engine:
     def __new__(cls, **options: Any) -> Engine: ...
     def set_timeout(self, seconds: float | None) -> None: ...

@@ -10,6 +10,8 @@ mod errors;
 mod expression;
 mod graph;
 mod solving;
+#[cfg(feature = "types")]
+mod types;
 
 use pyo3::prelude::*;
 
@@ -25,6 +27,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     expression::register(module)?;
     solving::register(module)?;
+    #[cfg(feature = "types")]
+    module.add_class::<types::Recovery>()?;
     #[cfg(feature = "cli")]
     module.add_function(wrap_pyfunction!(run_command, module)?)?;
     Ok(())

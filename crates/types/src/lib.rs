@@ -158,9 +158,8 @@ fn analyse<T: Send>(
     options: &Options,
     conclude: impl FnOnce(Analysis) -> Result<T, Error> + Send,
 ) -> Result<T, Error> {
-    let budget = &options
-        .timeout
-        .map_or_else(Budget::default, |timeout| Budget::default().with_timeout(timeout));
+    let budget = Budget::default().with_interrupt(options.interrupt.clone());
+    let budget = &options.timeout.into_iter().fold(budget, Budget::with_timeout);
     let knowledge = &Knowledge::read(image.convention(), &options.sources)?;
     let threads = rayon::ThreadPoolBuilder::new().num_threads(options.threads).build();
     threads.map_err(stopped)?.install(|| {

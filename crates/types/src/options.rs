@@ -4,6 +4,8 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
+use backsolve_budget::Interrupt;
+
 use crate::language::Source;
 
 type Progress = dyn Fn(&str, f64) + Send + Sync;
@@ -17,6 +19,7 @@ pub struct Options {
     pub(crate) conflicts: bool,
     pub(crate) threads: usize,
     pub(crate) timeout: Option<Duration>,
+    pub(crate) interrupt: Interrupt,
     progress: Option<Arc<Progress>>,
 }
 
@@ -70,6 +73,13 @@ impl Options {
     /// Gives up after this long.
     pub fn timeout(mut self, timeout: Duration) -> Self {
         self.timeout = Some(timeout);
+        self
+    }
+
+    /// Gives up when the flag is raised. For the Python package: the flag's type is internal.
+    #[doc(hidden)]
+    pub fn interrupt(mut self, interrupt: Interrupt) -> Self {
+        self.interrupt = interrupt;
         self
     }
 
