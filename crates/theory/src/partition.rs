@@ -22,9 +22,9 @@ impl Node {
 struct Link<R> {
     parent: Option<(Node, R)>,
     /// The last search for a common ancestor that passed here.
-    climbed: u64,
+    climbed: u32,
     /// The last explanation that used the edge to the parent.
-    used: u64,
+    used: u32,
 }
 
 /// What undoes one merge.
@@ -45,8 +45,8 @@ pub(crate) struct Partition<R> {
     next: Vec<Node>,
     sizes: Vec<u32>,
     forest: Vec<Link<R>>,
-    climb: u64,
-    explanation: u64,
+    climb: u32,
+    explanation: u32,
 }
 
 impl<R> Default for Partition<R> {
@@ -137,6 +137,10 @@ impl<R: Copy> Partition<R> {
         pairs: &mut Vec<[Node; 2]>,
         mut visit: impl FnMut([Node; 2], R, &mut Vec<[Node; 2]>),
     ) {
+        if self.explanation == u32::MAX {
+            self.forest.iter_mut().for_each(|link| link.used = 0);
+            self.explanation = 0;
+        }
         self.explanation += 1;
         while let Some(pair) = pairs.pop() {
             let ancestor = self.common_ancestor(pair);
@@ -155,6 +159,10 @@ impl<R: Copy> Partition<R> {
 
     /// Climbs from both nodes in turn, so the work follows their distance and not their depth.
     fn common_ancestor(&mut self, [left, right]: [Node; 2]) -> Node {
+        if self.climb == u32::MAX {
+            self.forest.iter_mut().for_each(|link| link.climbed = 0);
+            self.climb = 0;
+        }
         self.climb += 1;
         let (mut this, mut other) = (left, Some(right));
         loop {

@@ -30,6 +30,8 @@ pub(crate) struct Preparation {
     floats: Option<Floats>,
     members: Option<Members>,
     theories: bool,
+    /// Unification solves such a problem faster than substitution could pass over it.
+    only_trees: bool,
     substitution: Substitution,
     batches: Vec<Batch>,
     /// How many assertions were taken in.
@@ -39,10 +41,10 @@ pub(crate) struct Preparation {
 }
 
 /// What a [`Preparation`] was made for.
-type Shape = (bool, Option<u32>, bool);
+type Shape = (bool, Option<u32>, bool, bool);
 
 fn shape(support: &Support) -> Shape {
-    (support.floats, support.member_width(), support.theories())
+    (support.floats, support.member_width(), support.theories(), support.only_trees())
 }
 
 impl Preparation {
@@ -51,6 +53,7 @@ impl Preparation {
             floats: support.floats.then(Floats::default),
             members: support.member_width().map(Members::new),
             theories: support.theories(),
+            only_trees: support.only_trees(),
             substitution: Substitution::default(),
             batches: Vec::new(),
             assertions: 0,
@@ -107,7 +110,7 @@ impl Preparation {
         let assertions = lowered.as_deref().unwrap_or(assertions);
         let facts: Result<Vec<_>, _> = assertions.iter().map(|&a| self.translate(job, a)).collect();
         let mut facts = conjuncts(job.terms, &facts?);
-        if job.options.simplify {
+        if job.options.simplify && !self.only_trees {
             let meter = &mut job.budget.meter();
             facts = self.substitution.absorb(&mut job.builder(), &facts, meter)?;
             if self.theories {

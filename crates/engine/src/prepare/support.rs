@@ -12,6 +12,8 @@ pub(crate) struct Support {
     constants: TermMap<Value>,
     pub floats: bool,
     reals_or_trees: bool,
+    /// Whether there is any sort but `Bool` and `Tree`.
+    beyond_trees: bool,
     /// Enough members for every declared sort, if the problem is satisfiable at all.
     members: u64,
     /// Whether a declared sort meets words or arrays, which congruence closure cannot follow.
@@ -28,6 +30,11 @@ impl Support {
     /// Whether the search needs theories.
     pub fn theories(&self) -> bool {
         self.reals_or_trees || self.members > 0 && !self.mixed
+    }
+
+    /// Whether the problem is Boolean structure over trees, and nothing else.
+    pub fn only_trees(&self) -> bool {
+        self.reals_or_trees && !self.beyond_trees
     }
 
     /// The same needs, with every declared sort as words.
@@ -81,6 +88,7 @@ impl Support {
         sort: Sort,
         in_array: bool,
     ) -> Result<(), &'static str> {
+        self.beyond_trees |= !matches!(sort, Sort::Bool | Sort::Tree);
         match sort {
             Sort::Bool | Sort::BitVec(_) => {}
             Sort::Float(_) | Sort::RoundingMode => self.floats = true,

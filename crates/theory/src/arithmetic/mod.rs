@@ -27,6 +27,10 @@ use rational::{Amount, Rational};
 use simplex::{Side, Simplex, Sum};
 use tableau::Variable;
 
+/// Without long sums pivots are cheap. After this many conflicts the search's own saved phases are
+/// then a better guide than the present values.
+const GUIDED_CONFLICTS: u64 = 100;
+
 #[derive(Debug)]
 enum Meaning {
     /// If `literal` holds, the variable is at most `limits[Upper]`; if not, at least the other.
@@ -53,6 +57,8 @@ pub(crate) struct Arithmetic {
     unknown_terms: Vec<Term>,
     sums: FxHashMap<Sum, Variable>,
     propagator: Propagator,
+    has_long_sum: bool,
+    conflicts: u64,
     pub certificate: Option<Certificate>,
 }
 
@@ -98,6 +104,7 @@ impl Theory for Arithmetic {
 
     fn propagate(&mut self, search: &mut Search<'_>) -> Result<(), Halt> {
         if let Some((variable, side)) = self.simplex.check(search.budget())? {
+            self.conflicts += 1;
             certify(&mut self.certificate, self.simplex.blockers(variable, side));
             return Err(search.conflict(self.simplex.blockers(variable, side).map(|(lit, _)| lit)));
         }
@@ -117,6 +124,9 @@ impl Theory for Arithmetic {
     }
 
     fn phase(&mut self, atom: Var) -> Option<bool> {
+        if !self.has_long_sum && self.conflicts >= GUIDED_CONFLICTS {
+            return None;
+        }
         let Atom { variable, meaning } = &self.atoms[self.numbers.get(atom)?];
         let value = self.simplex.value(*variable);
         match meaning {

@@ -16,7 +16,7 @@ use super::tableau::Variable;
 use crate::skeleton::close_levels;
 
 /// Longer sums seldom give a bound, and their explanations are weak.
-const LONGEST_SUM: usize = 8;
+pub(super) const LONGEST_SUM: usize = 8;
 
 #[derive(Debug, Default)]
 pub(super) struct Propagator {

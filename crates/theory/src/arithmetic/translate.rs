@@ -5,6 +5,7 @@ use std::collections::BinaryHeap;
 use backsolve_sat::Lit;
 use backsolve_term::{Model, Op, RBig, Term, Terms};
 
+use super::propagate::LONGEST_SUM;
 use super::{Amount, Arithmetic, Atom, Meaning, Rational, Sum, Variable};
 use crate::Skeleton;
 
@@ -128,6 +129,7 @@ impl Arithmetic {
         if let Some(&variable) = self.sums.get(&sum[..]) {
             return variable;
         }
+        self.has_long_sum |= sum.len() > LONGEST_SUM;
         let sum = Sum::from(sum);
         let variable = self.simplex.add_sum(sum.clone());
         self.sums.insert(sum, variable);

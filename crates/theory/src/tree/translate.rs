@@ -86,7 +86,7 @@ impl Trees {
         // A leaf is numbered after a term of its class, so separate solves never share one.
         let mut numbers = vec![0; roots.len()];
         for (term, &node) in self.nodes.iter().rev() {
-            numbers[position(node) as usize] = term.index();
+            numbers[position(node) as usize] = term.index() as u32;
         }
         let taken: FxHashSet<&Label> =
             terms.labels().iter().filter(|label| label.is_placeholder()).collect();
@@ -100,7 +100,7 @@ impl Trees {
                 Some(node) => {
                     (terms.labels()[store.functor(node) as usize].clone(), store.children(node))
                 }
-                None => (leaf(number), &[][..]),
+                None => (leaf(number as usize), &[][..]),
             };
             (label, children.iter().map(|&child| position(child)))
         }));
