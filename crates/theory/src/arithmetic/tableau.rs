@@ -102,11 +102,6 @@ impl Tableau {
     }
 
     #[inline]
-    pub fn estimated_length(&self, sum: &[(Variable, Rational)]) -> usize {
-        sum.iter().map(|&(variable, _)| self.rows[variable].entries.len().max(1)).sum()
-    }
-
-    #[inline]
     pub fn column_length(&self, variable: Variable) -> usize {
         self.columns[variable].len()
     }

@@ -53,9 +53,8 @@ pub(super) struct Bound {
     earlier: Option<u32>,
 }
 
-/// All basic variables that break a bound, and perhaps others. Each stands with the length of its
-/// row when that was last measured, or with zero.
-type Suspects = BinaryHeap<Reverse<(u32, u32)>>;
+/// All basic variables that break a bound, and perhaps others.
+type Suspects = BinaryHeap<Reverse<u32>>;
 
 #[derive(Clone, Copy, Debug, Default)]
 struct State {
@@ -169,7 +168,7 @@ impl Simplex {
     /// Notes that the present values meet all bounds.
     pub(super) fn commit(&mut self) {
         self.saved.drain(..).for_each(|(variable, _)| self.states[variable].is_saved = false);
-        for Reverse((_, variable)) in self.suspects.drain() {
+        for Reverse(variable) in self.suspects.drain() {
             self.states[variable as Variable].is_suspect = false;
         }
     }
@@ -250,6 +249,6 @@ fn suspect(states: &mut [State], suspects: &mut Suspects, variable: u32) {
     let state = &mut states[variable as Variable];
     if !state.is_suspect && state.is_basic {
         state.is_suspect = true;
-        suspects.push(Reverse((0, variable)));
+        suspects.push(Reverse(variable));
     }
 }

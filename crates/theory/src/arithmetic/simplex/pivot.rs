@@ -1,8 +1,5 @@
-//! Repairing broken bounds by pivots. Short columns enter, which keeps the tableau sparse.
-//! Short rows leave first only at level 0, where many equalities come at once: during the search
-//! that order was slower on problems with long sums.
-
-use std::cmp::Reverse;
+//! Repairing broken bounds by pivots. Short columns enter, which keeps the tableau sparse. The
+//! first broken variable leaves: preferring short rows was slower on problems with long sums.
 
 use backsolve_budget::{Budget, Stop};
 use backsolve_sat::Lit;
@@ -15,18 +12,12 @@ impl Simplex {
         let mut meter = budget.meter();
         // Bland's rule cannot cycle, but it is slow, so it comes late.
         let mut pivots_until_bland = 100 + self.states.len();
-        while let Some((leaving, side, value)) =
-            self.next_violation(self.levels.is_empty() && pivots_until_bland > 0)
-        {
+        while let Some((leaving, side, value)) = self.next_violation() {
             self.load_row(leaving);
             let Some(position) = self.choose_entering(side.opposite(), pivots_until_bland == 0)
             else {
                 return Ok(Some((leaving, side)));
             };
-            if pivots_until_bland == 1 {
-                self.suspects =
-                    self.suspects.drain().map(|Reverse((_, it))| Reverse((0, it))).collect();
-            }
             pivots_until_bland = pivots_until_bland.saturating_sub(1);
             let limit = self.bound(leaving, side).expect("a broken bound").limit.clone();
             let work = self.pivot(leaving, position, &limit.minus(&value), limit);
@@ -36,27 +27,16 @@ impl Simplex {
         Ok(None)
     }
 
-    /// A variable that breaks a bound, with the side of that bound and its value: the first, or one
-    /// with about the shortest row.
-    fn next_violation(&mut self, shortest: bool) -> Option<(Variable, Side, Amount)> {
+    /// The first variable that breaks a bound, with the side of that bound and its value.
+    fn next_violation(&mut self) -> Option<(Variable, Side, Amount)> {
         loop {
-            let Reverse((known_length, number)) = self.suspects.pop()?;
-            let variable = number as Variable;
+            let variable = self.suspects.pop()?.0 as Variable;
+            self.states[variable].is_suspect = false;
             let value = self.value(variable);
             let is_broken = |&side: &Side| {
                 self.bound(variable, side).is_some_and(|bound| side.excludes(&bound.limit, &value))
             };
-            let broken = [Side::Lower, Side::Upper].into_iter().find(is_broken);
-            if broken.is_some() && shortest {
-                let length = self.tableau.estimated_length(&self.definitions[variable]) as u32;
-                let key = Reverse((length, number));
-                if length > known_length && self.suspects.peek().is_some_and(|&next| next > key) {
-                    self.suspects.push(key);
-                    continue;
-                }
-            }
-            self.states[variable].is_suspect = false;
-            if let Some(side) = broken {
+            if let Some(side) = [Side::Lower, Side::Upper].into_iter().find(is_broken) {
                 return Some((variable, side, value));
             }
         }
