@@ -30,6 +30,7 @@ pub(super) fn render(recovery: &Recovery) -> String {
         }
         json!({
             "offset": field.offset,
+            "name": field.name(),
             "text": typing.declare(field.ty, &field.name()),
             "links": typing.links(field),
             "evidence": field.evidence.iter().map(|&address| hex(address)).collect::<Vec<_>>(),

@@ -44,7 +44,7 @@ function layOut(columns) {
     let [y, widest] = [ROW, 0];
     for (const record of column) {
       const fields = record.fields.filter((field) => field.links.some((id) => shown.has(id)));
-      const rows = [record.name, ...fields.map((field) => field.text.slice(0, 40))];
+      const rows = [record.name, ...fields.map((field) => `${hex(field.offset)} ${field.name}`)];
       const width = Math.max(...rows.map((row) => row.length)) * CHARACTER + 16;
       boxes.set(record.id, { record, fields, rows, x, y, width, height: rows.length * ROW + 6 });
       y += (rows.length + 1) * ROW + 6;

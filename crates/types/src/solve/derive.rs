@@ -14,22 +14,28 @@ use super::problem::Kind;
 use super::profile::{Profile, Profiles};
 use crate::facts::{Event, Fact, Move, Sharing, Var};
 
+/// An object with more fields than this is more likely several that melted than an embedded one.
+const MAX_EMBEDDED_FIELDS: usize = 160;
+
 /// The new facts of one pass.
 struct Derivation {
     profiles: Profiles,
     strides: Strides,
     /// The fields that were added, by object, offset and size.
     added: FxHashSet<(TreeId, i64, u16)>,
+    /// The most facts that there may be afterwards.
+    limit: usize,
 }
 
 impl Solution<'_> {
     /// Adds facts, and says whether there were any.
     pub(super) fn derive(&mut self) -> bool {
         let profiles = self.profiles(&self.held_kinds());
-        let mut derivation =
-            Derivation { strides: self.strides(&profiles), profiles, added: FxHashSet::default() };
-        let before = self.facts.list.len();
+        let (strides, before) = (self.strides(&profiles), self.facts.list.len());
+        let limit = before + before / 8 + 1000;
+        let mut derivation = Derivation { strides, profiles, added: FxHashSet::default(), limit };
         self.fold_arrays(&mut derivation);
+        self.fill_areas(&mut derivation);
         let mut seen = FxHashSet::default();
         for step in self.moves() {
             let (outer, inner) = (self.problem.target(step.from), self.problem.target(step.to));
@@ -46,7 +52,6 @@ impl Solution<'_> {
                 self.embed(&mut derivation, step);
             }
         }
-        self.fill_areas(&mut derivation);
         self.link_callbacks();
         self.facts.list.len() > before
     }
@@ -72,6 +77,10 @@ impl Solution<'_> {
 
     /// Says that the object of `pointer` has `field` at this offset, unless that is known.
     fn add_field(&mut self, derivation: &mut Derivation, pointer: Var, field: Var, access: Fact) {
+        // Deriving must not outgrow the program, or time would not grow in step with it.
+        if self.facts.list.len() >= derivation.limit {
+            return;
+        }
         let object = self.problem.target(pointer);
         let profile = derivation.profiles.of(object);
         let known = profile
@@ -123,7 +132,13 @@ impl Solution<'_> {
     fn embed(&mut self, derivation: &mut Derivation, step: Move) {
         let (outer, inner) = (self.problem.target(step.from), self.problem.target(step.to));
         let stride = derivation.strides.get(&inner).copied();
-        let mut cells = derivation.profiles.of(inner).cells.to_vec();
+        let [known, found] = [outer, inner].map(|object| derivation.profiles.of(object).cells);
+        // An object that is passed as one that it begins with is the larger of the two.
+        let is_prefix = step.by == 0 && step.stride == 0;
+        if found.len() > MAX_EMBEDDED_FIELDS || (is_prefix && found.len() > known.len()) {
+            return;
+        }
+        let mut cells = found.to_vec();
         cells.retain(|cell| cell.offset >= 0 && stride.is_none_or(|stride| cell.end() <= stride));
         let likeness = derivation
             .profiles
@@ -139,7 +154,7 @@ impl Solution<'_> {
             } else {
                 stride.map_or(access.stride, |stride| stride as u32)
             };
-            let stride = if step.by == 0 && step.stride == 0 { 0 } else { stride };
+            let stride = if is_prefix { 0 } else { stride };
             if let Some(field) = access.b {
                 self.add_field(
                     derivation,
@@ -158,14 +173,8 @@ impl Solution<'_> {
         for area in &areas {
             for (index, &(start, pointer)) in area.objects.iter().enumerate() {
                 let object = self.problem.target(pointer);
-                let reach = derivation
-                    .profiles
-                    .of(object)
-                    .cells
-                    .iter()
-                    .filter(|cell| cell.is_sure)
-                    .map(|cell| cell.end())
-                    .max();
+                let cells = derivation.profiles.of(object).cells;
+                let reach = cells.iter().rev().find(|cell| cell.is_sure).map(|cell| cell.end());
                 let stride = derivation.strides.get(&object).copied().unwrap_or(i64::MAX);
                 let mut end = start.saturating_add(reach.unwrap_or(1).clamp(1, stride));
                 let next_object = area.objects.get(index + 1).map_or(i64::MAX, |next| next.0);
@@ -178,7 +187,7 @@ impl Solution<'_> {
                         && stride < i64::MAX
                     {
                         end = end.max(direct.position + 1);
-                    } else if direct.position >= end {
+                    } else if direct.position >= end || self.facts.list.len() >= derivation.limit {
                         break;
                     }
                     let fact = Fact::new(Event::WeakAccess, direct.address, None, None);

@@ -4,7 +4,7 @@
 //! melts them for good. Hence objects grow side by side: in each pass, a small one joins the
 //! neighbour that it most resembles. By the time two large ones meet, the solver can tell them apart.
 
-use backsolve::relax::{Standing, TreeId};
+use backsolve::relax::TreeId;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Solution;
@@ -45,7 +45,7 @@ impl Solution<'_> {
 
     /// Imposes as many of the pending merges as look right and the solver can keep.
     pub(super) fn merge_objects(&mut self) -> Result<(), Error> {
-        let held_kinds = self.held_kinds();
+        let mut profiles = self.profiles(&self.held_kinds());
         let is_number = |end| matches!(self.problem.kind(end), Some(Kind::Integer | Kind::Float));
         let mut open = self.merges.clone();
         open.retain(|merge| {
@@ -55,11 +55,7 @@ impl Solution<'_> {
         });
         for pass in 0.. {
             self.check_budget()?;
-            open.retain(|merge| {
-                self.problem.solver.standing(merge.constraint) == Standing::Open
-                    && !self.holds(merge)
-            });
-            let profiles = self.profiles(&held_kinds);
+            open.retain(|merge| !self.clashed.contains(&merge.constraint) && !self.holds(merge));
             let claims: Vec<_> = profiles
                 .attested()
                 .filter_map(|cell| self.claims.get(&cell.fact).copied())
@@ -87,12 +83,20 @@ impl Solution<'_> {
                 if !must_wait || pass >= CAREFUL_PASSES {
                     moved.insert(poorer);
                     grown.insert(richer);
-                    let constraints: Vec<_> = merges.iter().map(|merge| merge.constraint).collect();
-                    self.problem.solver.impose(&constraints);
+                    self.impose_one_of(&merges);
                 }
             }
+            profiles = self.regrouped(&profiles);
         }
         Ok(())
+    }
+
+    /// The merges of one meeting stand or fall together, and a clash can be costly to find.
+    fn impose_one_of(&mut self, merges: &[Merge]) {
+        self.problem.solver.impose(&[merges[0].constraint]);
+        if !self.holds(&merges[0]) {
+            self.clashed.extend(merges.iter().map(|merge| merge.constraint));
+        }
     }
 
     fn holds(&self, merge: &Merge) -> bool {

@@ -50,6 +50,8 @@ pub(crate) struct Solution<'a> {
     waiting: BTreeMap<u32, Vec<ConstraintId>>,
     /// The merges whose turn has come.
     merges: Vec<meeting::Merge>,
+    /// Those of them that the solver found impossible.
+    clashed: FxHashSet<ConstraintId>,
     /// The pairs of variables that a copy was derived for.
     copies: FxHashSet<(Var, Var)>,
     /// For each access, the constraint that no other overlaps it.
@@ -71,7 +73,7 @@ impl<'a> Solution<'a> {
         budget: &'a Budget,
     ) -> Result<Self, Error> {
         let is_strict = options.strict;
-        let (constraints, layout_facts, waiting, merges, copies, claims, generic) =
+        let (constraints, layout_facts, waiting, merges, clashed, copies, claims, generic) =
             Default::default();
         let problem = Problem::new(rules);
         let mut solution = Solution {
@@ -82,6 +84,7 @@ impl<'a> Solution<'a> {
 
             waiting,
             merges,
+            clashed,
             copies,
             claims,
             generic,
@@ -99,6 +102,7 @@ impl<'a> Solution<'a> {
             solution.problem.solver.reopen();
             solution.is_learning = round < rounds;
             solution.merges.clear();
+            solution.clashed.clear();
             solution.waiting.clear();
             solution.enqueue(0);
             solution.impose_down_to(DERIVE_AT[0])?;

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Solution;
 use super::problem::Kind;
-use crate::facts::{Event, Var};
+use crate::facts::{Event, Fact, Var};
 
 /// Fewer accesses than this may be a quirk of the compiler, and must not keep two objects apart.
 const ATTESTED: u32 = 3;
@@ -101,8 +101,11 @@ impl Profile<'_> {
 }
 
 /// The profile of every object, as of one moment.
+#[derive(Default)]
 pub(crate) struct Profiles {
     objects: Vec<TreeId>,
+    /// The size of each allocation, and whether it is on the heap.
+    extents: Vec<(TreeId, i64, bool)>,
     cells: Vec<Cell>,
     /// Where each object's cells begin and end, and the number of its accesses.
     ranges: FxHashMap<TreeId, (usize, usize, u32)>,
@@ -111,6 +114,38 @@ pub(crate) struct Profiles {
 }
 
 impl Profiles {
+    fn new(mut cells: Vec<(TreeId, Cell)>, extents: Vec<(TreeId, i64, bool)>) -> Self {
+        let mut profiles = Profiles::default();
+        for &(object, size, is_heap) in &extents {
+            profiles
+                .bounds
+                .entry(object)
+                .and_modify(|bound| *bound = size.min(*bound))
+                .or_insert(size);
+            if is_heap {
+                let agreed = profiles.allocations.entry(object).or_insert(Some(size));
+                *agreed = agreed.filter(|&other| other == size);
+            }
+        }
+        // A stable sort makes use of the long runs that are in order already.
+        cells.sort_by_key(|(object, cell)| {
+            (*object, cell.offset, cell.size, !cell.is_sure, cell.fact)
+        });
+        for object in cells.chunk_by(|left, right| left.0 == right.0) {
+            let start = profiles.cells.len();
+            let place = |(_, cell): &(TreeId, Cell)| (cell.offset, cell.size);
+            for same in object.chunk_by(|left, right| place(left) == place(right)) {
+                let kinds = same.iter().fold(0, |kinds, (_, cell)| kinds | cell.kinds);
+                let count = same.iter().map(|(_, cell)| cell.count).sum();
+                profiles.cells.push(Cell { kinds, count, ..same[0].1 });
+            }
+            let accesses = object.iter().map(|(_, cell)| cell.count).sum();
+            profiles.objects.push(object[0].0);
+            profiles.ranges.insert(object[0].0, (start, profiles.cells.len(), accesses));
+        }
+        Profiles { extents, ..profiles }
+    }
+
     /// Every object that has a field, in a fixed order.
     pub(super) fn all(&self) -> impl Iterator<Item = (TreeId, Profile<'_>)> {
         self.objects.iter().map(|&object| (object, self.of(object)))
@@ -160,48 +195,35 @@ impl Solution<'_> {
         let kinds = |field: Var| {
             held_kinds.get(field.index()).unwrap_or(&0) | mask(self.problem.kind(field))
         };
-        let mut bounds: FxHashMap<TreeId, i64> = FxHashMap::default();
-        let mut allocations = FxHashMap::default();
-        let mut accesses = Vec::new();
+        let (mut cells, mut extents) = (Vec::new(), Vec::new());
         for &index in &self.layout_facts {
-            let fact = &self.facts.list[index];
-            let Some(target) = fact.a.map(|pointer| self.problem.target(pointer)) else { continue };
-            if let Some(field) = fact.b {
-                let (offset, size, is_sure) = (fact.offset, fact.size, fact.event == Event::Access);
-                accesses.push((
-                    target,
+            let Fact { event, a: Some(pointer), b, offset, size, .. } = self.facts.list[index]
+            else {
+                continue;
+            };
+            let object = self.problem.target(pointer);
+            if let Some(field) = b {
+                let is_sure = event == Event::Access;
+                cells.push((
+                    object,
                     Cell { offset, size, kinds: kinds(field), count: 1, is_sure, fact: index },
                 ));
             } else {
-                let bound = bounds.entry(target).or_insert(fact.offset);
-                *bound = fact.offset.min(*bound);
-                if fact.event == Event::Allocation {
-                    let size = allocations.entry(target).or_insert(Some(fact.offset));
-                    *size = size.filter(|&size| size == fact.offset);
-                }
+                extents.push((object, offset, event == Event::Allocation));
             }
         }
-        accesses.sort_unstable_by_key(|(target, cell)| {
-            (*target, cell.offset, cell.size, !cell.is_sure, cell.fact)
+        Profiles::new(cells, extents)
+    }
+
+    /// The profiles after some more merges, which is cheaper than starting from the accesses.
+    pub(super) fn regrouped(&self, profiles: &Profiles) -> Profiles {
+        let class = |object| self.problem.solver.class(object);
+        let cells = profiles.all().flat_map(|(object, profile)| {
+            let object = class(object);
+            profile.cells.iter().map(move |&cell| (object, cell))
         });
-        let mut profiles = Profiles {
-            objects: Vec::new(),
-            cells: Vec::new(),
-            ranges: FxHashMap::default(),
-            bounds,
-            allocations,
-        };
-        for object in accesses.chunk_by(|left, right| left.0 == right.0) {
-            let start = profiles.cells.len();
-            for same in object.chunk_by(|left, right| {
-                (left.1.offset, left.1.size) == (right.1.offset, right.1.size)
-            }) {
-                let kinds = same.iter().fold(0, |kinds, access| kinds | access.1.kinds);
-                profiles.cells.push(Cell { kinds, count: same.len() as u32, ..same[0].1 });
-            }
-            profiles.objects.push(object[0].0);
-            profiles.ranges.insert(object[0].0, (start, profiles.cells.len(), object.len() as u32));
-        }
-        profiles
+        let extents =
+            profiles.extents.iter().map(|&(object, size, is_heap)| (class(object), size, is_heap));
+        Profiles::new(cells.collect(), extents.collect())
     }
 }
