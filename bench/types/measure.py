@@ -29,7 +29,7 @@ def recover(backsolve: Path, binary: Path, result: Path) -> list[str]:
     """Run the type recovery, and return its CPU seconds and peak megabytes."""
     report = result.with_suffix(".cost")
     timer = ["time", "--format", "%U %S %M", "--output", os.fspath(report)]
-    command = [backsolve, "types", binary, "--format", "json", "-o", result]
+    command = [backsolve.resolve(), "types", binary, "--format", "json", "-o", result]
     subprocess.run([*timer, *command], check=True, timeout=600)
     user, system, kilobytes = map(float, report.read_text().split())
     return [f"{user + system:.1f}", f"{kilobytes / 1024:.0f}"]

@@ -8,9 +8,14 @@
 mod exact;
 
 use backsolve_theory::{Node, Unifier};
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
 /// How often a stratum's choices are made again, with the constraints that they cost going first.
 const REPAIR_ATTEMPTS: usize = 4;
+
+/// How many pairs of subtrees are compared before an equation is tried in earnest.
+const LOOK_AHEAD: usize = 1 << 16;
 
 /// A tree in a [`Relaxation`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -109,8 +114,7 @@ impl Relaxation {
 
     /// A tree with `functor` at its root. Trees with different numbers of children differ.
     pub fn construct(&mut self, functor: FunctorId, children: &[TreeId]) -> TreeId {
-        let children: smallvec::SmallVec<[Node; 4]> =
-            children.iter().map(|child| child.0).collect();
+        let children: SmallVec<[Node; 4]> = children.iter().map(|child| child.0).collect();
         self.is_variable.push(false);
         TreeId(self.store.construct(functor.0, &children))
     }
@@ -185,6 +189,28 @@ impl Relaxation {
         span(&self.constraint_ends, constraint.index())
     }
 
+    /// Whether the two sides of an equation already differ somewhere. The store would find that
+    /// only after joining their classes, and joining and parting large classes is slow.
+    fn is_hopeless(&self, alternative: usize) -> bool {
+        let equations = &self.equations[span(&self.alternative_ends, alternative)];
+        let mut pairs: SmallVec<[[Node; 2]; 32]> =
+            equations.iter().map(|sides| sides.map(|side| side.0)).collect();
+        let mut seen = FxHashSet::default();
+        for next in 0..LOOK_AHEAD {
+            let Some(pair) = pairs.get(next) else { break };
+            let [Some(left), Some(right)] = pair.map(|side| self.store.construction(side)) else {
+                continue;
+            };
+            if self.store.functor(left) != self.store.functor(right) {
+                return true;
+            } else if left != right && (!pairs.spilled() || seen.insert([left, right])) {
+                let children = self.store.children(left).iter().zip(self.store.children(right));
+                pairs.extend(children.map(|(&left, &right)| [left, right]));
+            }
+        }
+        false
+    }
+
     /// Opens a level with the alternative's equations, or returns the two trees that clash.
     fn assume(&mut self, constraint: ConstraintId, alternative: usize) -> Result<(), [Node; 2]> {
         self.store.push_level();
@@ -201,6 +227,9 @@ impl Relaxation {
         alternative: usize,
         core: Option<&mut Vec<ConstraintId>>,
     ) -> Option<()> {
+        if core.is_none() && self.is_hopeless(alternative) {
+            return Some(());
+        }
         let clash = self.assume(constraint, alternative).err();
         if let (Some(trees), Some(core)) = (clash, core) {
             self.store.explain([trees], core);
@@ -215,7 +244,7 @@ impl Relaxation {
 
     fn keep_first_possible_from(&mut self, constraint: ConstraintId, first: usize) -> bool {
         for (index, alternative) in self.alternatives(constraint).enumerate().skip(first) {
-            if self.assume(constraint, alternative).is_ok() {
+            if !self.is_hopeless(alternative) && self.assume(constraint, alternative).is_ok() {
                 self.kept.push(constraint);
                 self.standings[constraint.index()] = Standing::Kept(index);
                 return true;
