@@ -55,7 +55,7 @@ fn exhaust(bits: u32, settings: Settings) {
     let fact =
         Rewriter::default().on(&mut terms).rewrite(fact, &mut budget.meter()).expect("no limit");
     let mut schedule = Schedule::new(conjuncts(&terms, &[fact]), settings);
-    let decision = schedule.run_only("simulate", &mut terms, &budget).expect("no limit");
+    let decision = schedule.run_only("simulate", u64::MAX, &mut terms, &budget).expect("no limit");
     assert!(decision.is_some_and(|decision| decision.model.is_none()));
 }
 

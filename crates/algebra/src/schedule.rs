@@ -168,15 +168,14 @@ impl Schedule {
         })
     }
 
-    /// Runs one method, with as much effort as it takes. It gives no answer if it does not apply.
+    /// Runs one method alone, for at most `steps` of about ten nanoseconds each.
     pub fn run_only(
         &mut self,
-        method: &str,
-        terms: &mut Terms,
+        method: &str, steps: u64, terms: &mut Terms,
         budget: &Budget,
     ) -> Result<Option<Decision>, Stop> {
         self.start(terms, budget, u64::MAX)?;
-        self.round(terms, budget, &|entry, _| if entry.name == method { u64::MAX } else { 0 })
+        self.round(terms, budget, &|entry, _| if entry.name == method { steps } else { 0 })
     }
 
     pub(crate) fn simulation(

@@ -59,7 +59,7 @@ fn stage(
 fn simulate(job: &mut Job, facts: Vec<Term>) -> Result<Option<Model>, Failure> {
     let mut schedule =
         Schedule::new(facts, Settings { disabled: Vec::new(), ..settings(job.options) });
-    let found = stage(job, |job| schedule.run_only("simulate", job.terms, job.budget))?;
+    let found = stage(job, |job| schedule.run_only("simulate", u64::MAX, job.terms, job.budget))?;
     found.ok_or_else(cannot_simulate)
 }
 

@@ -6,6 +6,8 @@ use backsolve_term::{Evaluator, Model, Term, Value};
 
 use crate::random::{AFFINE, ANY, DIVISION, Generator, LINEAR, MIXED, ROUNDS, Step};
 
+pub const STEPS: u64 = 2_000_000;
+
 /// The seeds of a test. `BACKSOLVE_FUZZ=N` multiplies their number.
 pub fn seeds(count: u64) -> std::ops::Range<u64> {
     0..count * std::env::var("BACKSOLVE_FUZZ").map_or(1, |factor| factor.parse().unwrap())
@@ -25,7 +27,7 @@ fn check(method: &str, steps: &[Step], widths: &[u32], percent: u64) {
     for seed in seeds.clone() {
         let (mut generator, facts) = problem(seed, if seed % 5 == 0 { ANY } else { steps }, widths);
         let mut schedule = Schedule::new(facts.clone(), Settings { seed, ..Settings::default() });
-        let decision = schedule.run_only(method, &mut generator.terms, &Budget::default()).unwrap();
+        let decision = schedule.run_only(method, STEPS, &mut generator.terms, &Budget::default()).unwrap();
         match decision.as_ref().map(|decision| &decision.model) {
             Some(Some(model)) => assert!(generator.satisfies(model, &facts), "seed {seed}"),
             Some(None) => assert_eq!(generator.solutions(&facts), [], "seed {seed}"),

@@ -4,7 +4,7 @@ use backsolve_algebra::{Schedule, Settings, deobfuscate};
 use backsolve_budget::Budget;
 use backsolve_term::{Evaluator, Op, Sort, Term};
 
-use crate::brute_force::seeds;
+use crate::brute_force::{STEPS, seeds};
 use crate::random::{Generator, MIXED};
 
 /// Rewrites every operator with an identity of mixed Boolean-arithmetic. With `slip`, some of
@@ -76,7 +76,7 @@ fn identities_are_proved_and_near_misses_are_not() {
         let is_identity = generator.solutions(&facts).is_empty();
         let mut schedule = Schedule::new(facts, Settings::default());
         let decision =
-            schedule.run_only("polynomial", &mut generator.terms, &Budget::default()).unwrap();
+            schedule.run_only("polynomial", STEPS, &mut generator.terms, &Budget::default()).unwrap();
         let is_proved = decision.is_some_and(|decision| decision.model.is_none());
         assert!(is_identity || !is_proved, "seed {seed}");
         true_ones += u32::from(is_identity);
