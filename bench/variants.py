@@ -49,7 +49,9 @@ def crc_mask(s: Script, rng: Random, length: int) -> None:
     state = s.constant(-1, 64)
     for char in chars:
         c = char.name
-        digit, letter = (f"(and (bvuge {c} #x{a}) (bvule {c} #x{b}))" for a, b in [(30, 39), (61, 66)])
+        digit, letter = (
+            f"(and (bvuge {c} #x{a}) (bvule {c} #x{b}))" for a, b in [(30, 39), (61, 66)]
+        )
         s.require(f"(or {digit} {letter})")
         state ^= char.widen(64) << 56
         for _ in range(8):

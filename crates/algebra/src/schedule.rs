@@ -171,7 +171,9 @@ impl Schedule {
     /// Runs one method alone, for at most `steps` of about ten nanoseconds each.
     pub fn run_only(
         &mut self,
-        method: &str, steps: u64, terms: &mut Terms,
+        method: &str,
+        steps: u64,
+        terms: &mut Terms,
         budget: &Budget,
     ) -> Result<Option<Decision>, Stop> {
         self.start(terms, budget, u64::MAX)?;

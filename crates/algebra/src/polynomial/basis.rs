@@ -10,8 +10,10 @@ use rustc_hash::FxHashMap;
 use super::ring::{Atoms, MINUS_ONE, Monomial, Polynomial, Squares, signed};
 use crate::effort::Effort;
 
-/// A bitwise function of more summands, such as the XOR of seven words, is not expanded.
-pub const LONGEST_BITWISE: usize = 64;
+/// A bitwise function of more summands, such as the XOR of seven words, becomes an atom when it is
+/// an operand. With compound atoms in it, that comes sooner: each layer would double its length.
+const LONGEST_BITWISE: usize = 64;
+const LONGEST_NESTED: usize = 15;
 /// How many compound atoms may have to be recognised in one sum; each triples the work.
 const MOST_RECOGNISED: usize = 4;
 
@@ -37,6 +39,14 @@ impl Basis {
         let polynomial = Polynomial::unknown(width, self.conjunction(&[self.atoms.count()]));
         self.atoms.add(polynomial.clone());
         polynomial
+    }
+
+    /// Whether a bitwise function is short enough to be expanded within another.
+    pub fn is_short(&self, bitwise: &Polynomial) -> bool {
+        let products =
+            || bitwise.summands.iter().map(|(atoms, _)| atoms).filter(|atoms| !atoms.is_empty());
+        let is_flat = products().flatten().all(|&atom| self.numbers.contains_key(&[atom][..]));
+        products().count() <= if is_flat { LONGEST_BITWISE } else { LONGEST_NESTED }
     }
 
     /// The word that a bitwise function is.

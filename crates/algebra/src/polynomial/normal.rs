@@ -4,7 +4,7 @@ use backsolve_budget::Stop;
 use backsolve_term::{Op, Operands, Sort, Term, TermMap, Terms};
 use rustc_hash::FxHashMap;
 
-use super::basis::{Basis, LONGEST_BITWISE};
+use super::basis::Basis;
 use super::ring::{MINUS_ONE, Polynomial, Squares, WIDEST, coefficient};
 use super::spell::{Sized, Speller};
 use crate::effort::Effort;
@@ -186,8 +186,7 @@ impl Normaliser {
                 };
                 let is_plain = matches!(op, Op::BvAnd | Op::BvOr | Op::BvXor);
                 let function = if is_plain { plain } else { plain.taken_from(1) };
-                let fits = function.len() <= LONGEST_BITWISE;
-                return Ok(fits.then(|| (self.basis.word(&function), Some(function))));
+                return Ok(Some((self.basis.word(&function), Some(function))));
             }
             _ => return Ok(None),
         };
@@ -206,7 +205,7 @@ impl Normaliser {
         if bitwise.is_none() {
             *bitwise = self.basis.as_bitwise(word, effort)?;
         }
-        if let Some(function) = bitwise {
+        if let Some(function) = bitwise.as_ref().filter(|function| self.basis.is_short(function)) {
             return Ok(function.clone());
         }
         let named = self.basis.atoms.name(word, effort)?;

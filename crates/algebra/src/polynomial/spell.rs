@@ -131,18 +131,23 @@ impl Speller<'_> {
         {
             return Ok(None);
         }
+        let mut functions = Vec::new();
         for group in groups.iter().filter(|group| group.len() <= 3) {
             while let Some((factor, table, taken)) = self.best_function(&linear, group, effort)? {
                 linear = linear.plus(factor.wrapping_neg(), &taken);
-                summands.push((factor, Summand::Function(table, group.clone())));
+                functions.push((factor, Summand::Function(table, group.clone())));
             }
         }
         for (atoms, factor) in linear.summands.iter().filter(|(atoms, _)| !atoms.is_empty()) {
             summands.push((*factor, Summand::Product(vec![atoms.clone()])));
         }
+        summands.append(&mut functions);
         let constant = linear.coefficient(&[]).wrapping_neg() & mask(width);
         let is_negative = |factor: u128| signed(factor, width) < 0;
-        summands.sort_by_key(|(factor, _)| is_negative(*factor));
+        // Otherwise the order stays, so that a running sum is built on its earlier values.
+        if let Some(first) = summands.iter().position(|(factor, _)| !is_negative(*factor)) {
+            summands[..=first].rotate_right(1);
+        }
 
         let starts_negative =
             summands.first().is_some_and(|(factor, _)| signed(*factor, width) == -1);
@@ -203,9 +208,11 @@ impl Speller<'_> {
             let beside = linear.summands.iter().find(|(atoms, _)| atoms.contains(&atom));
             let factor = beside.map_or(0, |(_, factor)| signed(*factor, word.width));
             effort.spend(16 * (rest.len() + definition.len()))?;
-            let options = [factor, factor.wrapping_neg(), factor / 2, factor / -2].map(|times| {
-                (rest.plus((times as u128).wrapping_neg(), definition), times as u128)
-            });
+            let (half, top) = (factor / 2, 1 << (word.width - 1));
+            let options = [factor, factor.wrapping_neg(), half, -half, half ^ top, -half ^ top]
+                .map(|times| {
+                    (rest.plus((times as u128).wrapping_neg(), definition), times as u128)
+                });
             let best = options.into_iter().min_by_key(|(shorter, _)| shorter.len());
             if let Some((shorter, times)) = best.filter(|(shorter, _)| shorter.len() < rest.len()) {
                 rest = shorter;
@@ -248,7 +255,17 @@ impl Speller<'_> {
             if wanted == 0 || wanted.wrapping_rem(own) != 0 {
                 continue;
             }
+            // An even factor hides the top bit of the multiple; the other factors show it.
             let times = wanted.wrapping_div(own) as u128;
+            let other = times.wrapping_add(u128::from(own % 2 == 0) << (width - 1));
+            let matches = |times: u128| {
+                let is_met = |&set: &usize| {
+                    factors[set] == times.wrapping_mul(formula.factors[set] as u128) & mask(width)
+                };
+                (0..count).filter(is_met).count()
+            };
+            let times =
+                if other != times && matches(other) > matches(times) { other } else { times };
             let left = |set: usize| {
                 factors[set].wrapping_sub(times.wrapping_mul(formula.factors[set] as u128))
             };

@@ -117,8 +117,12 @@ macro_rules! run_on_lanes {
                     }
                     Operation::Remainder => each!(|a, b, _| a.checked_rem(b).unwrap_or(a)),
                     Operation::RotateLeft(by) => each!(|a, _, _| a.rotate_left(by)),
-                    Operation::ShiftLeft => each!(|a, b, _| a << (b % bits) & <$lane>::from(b < bits).wrapping_neg()),
-                    Operation::ShiftRight => each!(|a, b, _| a >> (b % bits) & <$lane>::from(b < bits).wrapping_neg()),
+                    Operation::ShiftLeft => {
+                        each!(|a, b, _| a << (b % bits) & <$lane>::from(b < bits).wrapping_neg())
+                    }
+                    Operation::ShiftRight => {
+                        each!(|a, b, _| a >> (b % bits) & <$lane>::from(b < bits).wrapping_neg())
+                    }
                     Operation::ShiftRightSigned => {
                         each!(|a, b, _| (a as $signed >> b.min(bits - 1)) as $lane)
                     }

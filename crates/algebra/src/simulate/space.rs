@@ -49,23 +49,22 @@ fn change(atoms: impl Iterator<Item = Atom>) -> Change {
 }
 
 /// The values that an input's bits from some position up may take, and that position.
-fn high_parts(problem: &Problem, input: usize) -> (Vec<u64>, u32) {
+fn high_parts(problem: &Problem, input: usize) -> (Vec<Bits>, u32) {
     let width = problem.graph.input_width(input);
     if let Some(values) =
         problem.domains.listed[input].as_ref().filter(|all| all.len() < 1 << width)
     {
-        return (values.iter().map(small).collect(), 0);
+        return (values.clone(), 0);
     }
     let range = problem.domains.range(&problem.graph, input);
     let low = (width - range.span.leading_zeros()).saturating_sub(LISTED_BITS);
-    if range.span.is_ones() || width - low > 64 {
-        return (vec![0], width);
+    if range.span.is_ones() {
+        return (vec![Bits::zero(0)], width);
     }
     let high = |word: &Bits| word.extract(width - 1, low);
     let (first, count) = (high(&range.start), small(&high(&range.span)) + 2);
-    let mut parts =
-        Vec::from_iter((0..count).map(|at| small(&(&first + &Bits::new(width - low, at)))));
-    if small(&high(&(&range.start + &range.span))) != parts[parts.len() - 1] {
+    let mut parts = Vec::from_iter((0..count).map(|at| &first + &Bits::new(width - low, at)));
+    if high(&(&range.start + &range.span)) != parts[parts.len() - 1] {
         parts.pop();
     }
     (parts, low)
@@ -94,28 +93,28 @@ impl Space {
                 space.digits.push(vec![Change::new(), change(followers[atom].iter().copied())]);
             }
             let mut is_tied = false;
-            for (position, atom) in higher.clone().enumerate() {
+            for (position, atom) in (0..).zip(higher.clone()) {
                 let Some(row) = equations.row(atom) else { continue };
                 match row.atoms().count() {
-                    1 => parts.retain(|part| (part >> position & 1 == 1) == row.constant),
+                    1 => parts.retain(|part| part.bit(position) == row.constant),
                     _ => is_tied = true,
                 }
-                parts.iter_mut().for_each(|part| *part &= !(1 << position));
+                let others = !&Bits::one(higher.len() as u32).shl(position);
+                parts.iter_mut().for_each(|part| *part = &*part & &others);
             }
             parts.sort_unstable();
             parts.dedup();
-            let choice = |part: u64| {
-                let set =
-                    higher.clone().enumerate().filter(|(position, _)| part >> position & 1 == 1);
+            let choice = |part: &Bits| {
+                let set = part.iter().zip(higher.clone()).filter(|&(is_set, _)| is_set);
                 change(set.flat_map(|(_, atom)| followers[atom].iter().copied()))
             };
             effort.spend(
                 parts.len()
                     * (8 + higher.clone().map(|atom| followers[atom].len()).sum::<usize>() / 2),
             )?;
-            match parts[..] {
+            match &parts[..] {
                 [only] => apply(&choice(only), &mut space.base),
-                _ => space.digits.push(parts.into_iter().map(choice).collect()),
+                _ => space.digits.push(parts.iter().map(choice).collect()),
             }
             space.keeps_to_list.push(!is_tied);
         }

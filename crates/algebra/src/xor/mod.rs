@@ -31,7 +31,7 @@ impl Method for Xor {
         // Each bit that the facts give away pays for following it back through the program.
         match problem.observed_bits() {
             0..8 => 0,
-            bits => bits * MILLISECOND / 8,
+            bits => (MILLISECOND + bits * MILLISECOND / 8).min(3000 * MILLISECOND),
         }
     }
 

@@ -15,6 +15,9 @@ use crate::effort::Effort;
 use crate::graph::{Graph, Id, Kind};
 use crate::problem::{Pin, Problem};
 
+/// The most room that the forms may take, in steps of their cost: about a gigabyte.
+const LARGEST: usize = 1 << 25;
+
 /// An operation that is not affine.
 #[derive(Debug)]
 enum Waiting {
@@ -84,10 +87,13 @@ impl Network {
             network.is_affine[input.node] = true;
         }
         let facts: Vec<Id> = problem.open_facts().filter(|&id| is_equation(graph, id)).collect();
+        let mut room = LARGEST;
         for id in graph.cone(facts.iter().copied(), |_| true) {
             if network.bits[id].is_empty() {
                 network.describe(graph, id);
-                effort.spend(network.bits[id].iter().map(Form::cost).sum::<usize>() + 8)?;
+                let size: usize = network.bits[id].iter().map(Form::cost).sum();
+                room = room.checked_sub(size).ok_or(Stop::Incomplete)?;
+                effort.spend(2 * size + 8)?;
             }
         }
         for (input, values) in graph.inputs.iter().zip(&domains.listed) {

@@ -27,7 +27,8 @@ fn check(method: &str, steps: &[Step], widths: &[u32], percent: u64) {
     for seed in seeds.clone() {
         let (mut generator, facts) = problem(seed, if seed % 5 == 0 { ANY } else { steps }, widths);
         let mut schedule = Schedule::new(facts.clone(), Settings { seed, ..Settings::default() });
-        let decision = schedule.run_only(method, STEPS, &mut generator.terms, &Budget::default()).unwrap();
+        let decision =
+            schedule.run_only(method, STEPS, &mut generator.terms, &Budget::default()).unwrap();
         match decision.as_ref().map(|decision| &decision.model) {
             Some(Some(model)) => assert!(generator.satisfies(model, &facts), "seed {seed}"),
             Some(None) => assert_eq!(generator.solutions(&facts), [], "seed {seed}"),

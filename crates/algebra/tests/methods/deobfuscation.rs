@@ -75,8 +75,9 @@ fn identities_are_proved_and_near_misses_are_not() {
         let facts = generator.canonical(&[differ]);
         let is_identity = generator.solutions(&facts).is_empty();
         let mut schedule = Schedule::new(facts, Settings::default());
-        let decision =
-            schedule.run_only("polynomial", STEPS, &mut generator.terms, &Budget::default()).unwrap();
+        let decision = schedule
+            .run_only("polynomial", STEPS, &mut generator.terms, &Budget::default())
+            .unwrap();
         let is_proved = decision.is_some_and(|decision| decision.model.is_none());
         assert!(is_identity || !is_proved, "seed {seed}");
         true_ones += u32::from(is_identity);
@@ -98,4 +99,22 @@ fn layers_of_obfuscation_come_off() {
         let short = deobfuscate(&mut generator.terms, hidden, &Budget::default());
         assert_eq!(generator.terms.post_order(&[short]).len(), 5, "seed {seed}");
     }
+}
+
+#[test]
+fn a_sum_survives_many_rounds_of_carrying() {
+    let mut generator = Generator::new(0, &[64]);
+    let [x, y] = ["x", "y"].map(|name| generator.terms.variable(name, Sort::BitVec(64)));
+    let two = generator.number(2);
+    let [a, b] = (0..14).fold([x, y], |pair, _| {
+        let [xor, and] = [Op::BvXor, Op::BvAnd].map(|op| generator.make(op, &pair));
+        [xor, generator.make(Op::BvMul, &[two, and])]
+    });
+    let sums = [[a, b], [x, y]].map(|pair| generator.make(Op::BvAdd, &pair));
+    let differ = generator.make(Op::Distinct, &sums);
+    let mut schedule = Schedule::new(generator.canonical(&[differ]), Settings::default());
+    let decision = schedule
+        .run_only("polynomial", 10 * STEPS, &mut generator.terms, &Budget::default())
+        .unwrap();
+    assert!(decision.is_some_and(|decision| decision.model.is_none()));
 }

@@ -14,7 +14,12 @@ struct Program {
 impl Program {
     fn new(options: Options) -> Program {
         let (secret, inputs) = Default::default();
-        Program { solver: Solver::new(options), secret, inputs, random: fastrand::Rng::with_seed(8) }
+        Program {
+            solver: Solver::new(options),
+            secret,
+            inputs,
+            random: fastrand::Rng::with_seed(8),
+        }
     }
 
     fn make(&mut self, op: Op, operands: &[Term]) -> Term {
@@ -80,7 +85,8 @@ impl Program {
         let mut enumeration = self.solver.enumerate(&self.inputs, &[]).unwrap();
         let mut models = Vec::new();
         while self.solver.next_model(&mut enumeration).unwrap() == Answer::Sat {
-            models.push(self.inputs.iter().map(|&input| self.solver.value(input).unwrap()).collect());
+            models
+                .push(self.inputs.iter().map(|&input| self.solver.value(input).unwrap()).collect());
         }
         models.sort();
         models
@@ -94,7 +100,8 @@ fn checksum(program: &mut Program) {
         let letter = program.letter(64);
         state = program.make(Op::BvXor, &[state, letter]);
         for _ in 0..8 {
-            let (bit, rest) = (program.with(Op::BvAnd, state, 1u8), program.with(Op::BvLshr, state, 1u8));
+            let (bit, rest) =
+                (program.with(Op::BvAnd, state, 1u8), program.with(Op::BvLshr, state, 1u8));
             let mask = program.make(Op::BvNeg, &[bit]);
             let taps = program.with(Op::BvAnd, mask, 0xc96c_5795_d787_0f42u64);
             state = program.make(Op::BvXor, &[rest, taps]);
@@ -106,7 +113,8 @@ fn checksum(program: &mut Program) {
 fn feistel(program: &mut Program) {
     let (mut left, mut right) = (program.input(64), program.input(64));
     for _ in 0..16 {
-        let (mixed, scaled) = (program.xorshift(right, 29), program.with_random_odd(Op::BvMul, left));
+        let (mixed, scaled) =
+            (program.xorshift(right, 29), program.with_random_odd(Op::BvMul, left));
         let square = program.make(Op::BvMul, &[mixed, right]);
         let sum = program.make(Op::BvAdd, &[scaled, square]);
         (left, right) = (right, program.xorshift(sum, 13));
@@ -118,7 +126,9 @@ fn feistel(program: &mut Program) {
 fn equations(program: &mut Program) {
     let letters = Vec::from_iter((0..20).map(|_| program.letter(32)));
     for _ in 0..20 {
-        let products = Vec::from_iter(letters.iter().map(|&letter| program.with_random_odd(Op::BvMul, letter)));
+        let products = Vec::from_iter(
+            letters.iter().map(|&letter| program.with_random_odd(Op::BvMul, letter)),
+        );
         let sum = products.into_iter().reduce(|sum, next| program.make(Op::BvAdd, &[sum, next]));
         program.observe(sum.unwrap());
     }
@@ -137,7 +147,8 @@ fn generator(program: &mut Program) {
 fn name_hash(program: &mut Program) {
     let mut state = program.letter(32);
     for _ in 0..30 {
-        let (product, letter) = (program.with(Op::BvMul, state, 0x0100_0193u32), program.letter(32));
+        let (product, letter) =
+            (program.with(Op::BvMul, state, 0x0100_0193u32), program.letter(32));
         state = program.make(Op::BvXor, &[product, letter]);
     }
     program.observe(state);
@@ -207,7 +218,9 @@ fn a_hidden_product_is_proved_and_shortened() {
 
 #[test]
 fn a_magic_number_is_proved_without_a_divider_and_a_wrong_one_is_caught() {
-    for (magic, answer) in [(0xcccc_cccc_cccc_cccdu64, Answer::Unsat), (0xcccc_cccc_cccc_ccce, Answer::Sat)] {
+    for (magic, answer) in
+        [(0xcccc_cccc_cccc_cccdu64, Answer::Unsat), (0xcccc_cccc_cccc_ccce, Answer::Sat)]
+    {
         let mut program = Program::new(Options::default());
         let x = program.input(64);
         let wide = program.make(Op::ZeroExtend(67), &[x]);
@@ -224,7 +237,9 @@ fn a_unique_secret_is_the_only_model_listed() {
     for build in [feistel, equations, generator] {
         let mut program = Program::new(Options::default());
         build(&mut program);
-        let secret = Vec::from_iter(program.inputs.iter().map(|&input| program.secret.get(input).unwrap().clone()));
+        let secret = Vec::from_iter(
+            program.inputs.iter().map(|&input| program.secret.get(input).unwrap().clone()),
+        );
         assert_eq!(program.all_models(), [secret]);
     }
 }
@@ -240,7 +255,8 @@ fn the_search_and_the_simulator_list_the_same_models() {
         program.observe(high);
         program.all_models()
     };
-    let searched = list(Options { disabled_methods: METHODS.map(String::from).into(), ..Options::default() });
+    let searched =
+        list(Options { disabled_methods: METHODS.map(String::from).into(), ..Options::default() });
     assert_eq!(searched.len(), 512);
     assert_eq!(list(Options::default()), searched);
     assert_eq!(list(Options { simulate: true, threads: 3, ..Options::default() }), searched);
@@ -262,8 +278,20 @@ fn threads_share_a_simulation_without_changing_its_answer() {
 }
 
 #[test]
+fn a_narrow_range_of_a_wide_word_is_all_that_is_simulated() {
+    let mut program = Program::new(Options { simulate: true, ..Options::default() });
+    let x = program.input(100);
+    for (op, bound) in [(Op::BvUge, (1u128 << 90) - 100), (Op::BvUlt, (1 << 90) + 200)] {
+        let within = program.with(op, x, bound);
+        program.solver.assert(within).unwrap();
+    }
+    assert_eq!(program.all_models().len(), 300);
+}
+
+#[test]
 fn a_method_can_be_switched_off() {
-    let mut program = Program::new(Options { disabled_methods: vec!["simulate".into()], ..Options::default() });
+    let mut program =
+        Program::new(Options { disabled_methods: vec!["simulate".into()], ..Options::default() });
     let x = program.input(8);
     let (square, mixed) = (program.make(Op::BvMul, &[x, x]), program.xorshift(x, 3));
     let sum = program.make(Op::BvAnd, &[square, mixed]);
@@ -275,7 +303,8 @@ fn a_method_can_be_switched_off() {
 fn forced_simulation_refuses_what_is_not_words() {
     let mut program = Program::new(Options { simulate: true, ..Options::default() });
     let x = program.input(8);
-    let function = program.solver.terms_mut().declare_function("f", &[Sort::BitVec(8)], Sort::BitVec(8));
+    let function =
+        program.solver.terms_mut().declare_function("f", &[Sort::BitVec(8)], Sort::BitVec(8));
     let once = program.make(Op::Apply(function), &[x]);
     let twice = program.make(Op::Apply(function), &[once]);
     program.deny(once, twice);

@@ -1,5 +1,6 @@
 //! Every layer below the engine against the evaluator, on seeded random terms.
 
+mod algebra;
 mod brute_force;
 mod circuits;
 mod floats;
