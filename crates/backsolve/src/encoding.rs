@@ -11,7 +11,7 @@ pub enum Adders {
     /// Two words at a time, with separate clauses for each sum bit and each carry.
     #[default]
     Ripple,
-    /// All the words of a sum at once, by full adders of 14 clauses each.
+    /// All the words of a sum at once, by full adders that are minimised as a whole.
     CarrySave,
     /// All the words at once, by minimised tables that count up to seven bits of a column.
     Counters,

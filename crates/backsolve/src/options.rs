@@ -167,6 +167,12 @@ impl Options {
         self
     }
 
+    /// Whether to tune Kissat and CaDiCaL for finding a model, at the cost of slower refutations.
+    pub fn expect_model(mut self, expect: bool) -> Self {
+        self.engine.expect_model = expect;
+        self
+    }
+
     /// Whether the native SAT solver branches by Jeroslow–Wang weights with look-ahead.
     pub fn lookahead(mut self, lookahead: bool) -> Self {
         self.engine.lookahead = lookahead;

@@ -52,6 +52,8 @@ pub struct Options {
     pub theory_mode: TheoryMode,
     /// Branch by Jeroslow–Wang weights, with failed-literal look-ahead.
     pub lookahead: bool,
+    /// Kissat and CaDiCaL search only in their stable mode, which suits problems with models.
+    pub expect_model: bool,
     /// After each `unsat`, a DRAT proof goes here, and the clauses that it refutes beside it.
     pub proof: Option<PathBuf>,
     /// The word-level methods to leave out, by name.
@@ -73,6 +75,7 @@ impl Default for Options {
             sat: BackendChoice::Auto,
             theory_mode: TheoryMode::Propagate,
             lookahead: false,
+            expect_model: false,
             proof: None,
             disabled_methods: Vec::new(),
             simulate: false,
@@ -88,6 +91,11 @@ impl Options {
     }
 
     pub(crate) fn sat_config(&self) -> Config {
-        Config { seed: self.seed, lookahead: self.lookahead, ..Config::default() }
+        let mut config = Config { seed: self.seed, lookahead: self.lookahead, ..Config::default() };
+        if self.expect_model {
+            config.kissat_options.push(("stable", 2));
+            config.cadical_options.push(("stabilizeonly", 1));
+        }
+        config
     }
 }

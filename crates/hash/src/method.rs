@@ -25,7 +25,7 @@ const PARTS: [(&str, Part); 5] = [
 ];
 
 const ENCODINGS: [(&str, (Adders, XorEncoding)); 5] = [
-    ("auto", (Adders::CarrySave, XorEncoding::Clauses)),
+    ("auto", (Adders::Counters, XorEncoding::Clauses)),
     ("tseitin", (Adders::Ripple, XorEncoding::Clauses)),
     ("carry-save", (Adders::CarrySave, XorEncoding::Clauses)),
     ("counters", (Adders::Counters, XorEncoding::Clauses)),
@@ -54,7 +54,13 @@ pub(crate) struct Method {
 impl Method {
     /// A method whose clauses any solver can be given.
     pub fn for_export(attack: &Attack, question: &Question) -> Result<Method, Error> {
-        let encoding = attack.encoding.as_deref().unwrap_or("auto");
+        let order = order::parse(attack.order.as_deref().unwrap_or("none"), question.hash)?;
+        let encoding = match attack.encoding.as_deref() {
+            Some(name) if !is_auto(&attack.encoding) => name,
+            // Guessing words pays only if the rest follows by propagation, and a count does not.
+            _ if !order.is_empty() => "carry-save",
+            _ => "auto",
+        };
         let (adders, xor) = choose("encoding", encoding, &ENCODINGS)?;
         let usual_parts = if is_auto(&attack.encoding) { AUTO_PARTS } else { "none" };
         Ok(Method {
@@ -65,7 +71,7 @@ impl Method {
             adders,
             xor,
             parts: parts(attack.minimize.as_deref().unwrap_or(usual_parts))?,
-            order: order::parse(attack.order.as_deref().unwrap_or("none"), question.hash)?,
+            order,
         })
     }
 
@@ -87,7 +93,7 @@ impl Method {
                 return Ok(Method { route: Route::Words, options, ..method });
             }
             "auto" | "native" if is_left_open && guess_bits <= MOST_BRANCHED_BITS => {
-                method.order = vec![Words::Message];
+                method = Method::for_export(&attack.clone().order("message"), question)?;
                 SatSolver::Native
             }
             "auto" if method.order.is_empty() => SatSolver::Auto,
@@ -100,8 +106,10 @@ impl Method {
             "kissat" => SatSolver::Kissat,
             command => SatSolver::Command(method.command.insert(command.to_owned()).clone()),
         };
+        // Most questions have answers, but most cubes have none.
+        let options = method.options.sat(solver).expect_model(cubes.is_none());
         let route = cubes.map_or(Route::Clauses, Route::Cubes);
-        Ok(Method { route, options: method.options.sat(solver), ..method })
+        Ok(Method { route, options, ..method })
     }
 }
 

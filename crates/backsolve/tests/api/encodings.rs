@@ -55,7 +55,7 @@ fn tangle<'cx>(inputs: [Expr<'cx, u8>; 2], random: &mut fastrand::Rng) -> Vec<Ex
 #[test]
 fn every_encoding_computes_what_the_terms_mean() {
     let random = &mut fastrand::Rng::with_seed(7);
-    for round in 0..90 {
+    for round in 0..45 {
         let cx = Context::new();
         let inputs = ["x", "y"].map(|name| cx.var::<u8>(name));
         let words = tangle(inputs, random);

@@ -24,7 +24,7 @@ fn ones(row: usize) -> usize {
 fn known_functions_get_their_least_clauses() {
     assert_eq!(clauses_for(3, 1, |row| if row & 1 == 1 { row >> 1 } else { row >> 2 }), 4);
     assert_eq!(clauses_for(3, 1, |row| ones(row) / 2), 6);
-    assert_eq!(clauses_for(3, 2, ones), 14);
+    assert_eq!(clauses_for(3, 2, ones), 10);
     assert_eq!(clauses_for(5, 1, ones), 32);
     assert_eq!(clauses_for(16, 1, |row| usize::from(row == 0xffff)), 17);
 }

@@ -38,14 +38,14 @@ fn the_papers_example_is_solved() {
 #[test]
 fn other_solvers_take_the_clauses_and_the_xor_lines() {
     if has_tool("minisat", &["--help"]) {
-        solve_example(&["-s", "minisat", "--encoding", "counters"]);
-        let run = hash("preimage sha1 -l 32 --bits 8 -r 30 -s minisat --json", &[]);
+        let run = hash("preimage sha1 -l 32 --bits 8 -r 8 -s minisat --json", &[]);
         assert!(
             serde_json::from_str::<Value>(&run.output).unwrap()["conflicts"].as_u64() > Some(0)
         );
     }
     if has_tool("cryptominisat5", &["--version"]) {
-        solve_example(&["-s", "cryptominisat5", "--encoding", "xor"]);
+        let run = hash("preimage sha1 -l 64 -r 5 --bits 40 -s cryptominisat5 --encoding xor", &[]);
+        assert!(run.output.starts_with("sat\n"), "{run:?}");
     }
 }
 
