@@ -261,9 +261,23 @@ class Solver:
         """The required constraints as an SMT-LIB script."""
         return _native.write_smtlib(self.constraints)
 
-    def to_dimacs(self, *, xor: bool = False) -> Cnf:
-        """The required constraints as clauses; with `xor`, also as CryptoMiniSat's XOR lines."""
-        return Cnf(self._copy(self.constraints).flatten(xor))
+    def to_dimacs(
+        self,
+        *,
+        xor: bool = False,
+        adders: str = "ripple",
+        minimize: Iterable[tuple[Any, Iterable[Any]]] = (),
+    ) -> Cnf:
+        """The required constraints as clauses; with `xor`, also as CryptoMiniSat's XOR lines.
+
+        adders: "ripple", "carry-save" or "counters". minimize: expressions, each with its inputs,
+        whose bits become minimised truth tables where they read at most 16 bits.
+        """
+        counter_inputs = {"ripple": None, "carry-save": 3, "counters": 7}
+        if adders not in counter_inputs:
+            raise ValueError(f"adders: expected one of {list(counter_inputs)}, found {adders!r}")
+        tables = [terms_of([output, *inputs]) for output, inputs in minimize]
+        return Cnf(self._copy(self.constraints).flatten(xor, counter_inputs[adders], tables))
 
     def __repr__(self) -> str:
         return f"<Solver with {len(self.constraints)} constraints and {len(self._soft)} soft ones>"

@@ -10,6 +10,8 @@ import sys
 from pathlib import Path
 
 import backsolve
+import backsolve.cubes
+import backsolve.hash
 import backsolve.z3
 
 SNAPSHOT = Path(__file__).with_name("surface.txt")
@@ -49,6 +51,9 @@ def surface():
     exec("from backsolve.z3 import *", starred)
     names = {name: getattr(backsolve, name) for name in backsolve.__all__}
     names |= {f"z3.{name}": value for name, value in starred.items() if name != "__builtins__"}
+    for module in (backsolve.cubes, backsolve.hash):
+        prefix = module.__name__.removeprefix("backsolve.")
+        names |= {f"{prefix}.{name}": getattr(module, name) for name in module.__all__}
     return [line for name in sorted(names) for line in describe(name, names[name])]
 
 

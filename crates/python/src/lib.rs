@@ -6,9 +6,12 @@
 //! to the engine.
 
 mod convert;
+mod cubes;
 mod errors;
 mod expression;
 mod graph;
+#[cfg(feature = "hash")]
+mod hash;
 mod solving;
 #[cfg(feature = "types")]
 mod types;
@@ -29,6 +32,9 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     solving::register(module)?;
     #[cfg(feature = "types")]
     module.add_class::<types::Recovery>()?;
+    cubes::register(module)?;
+    #[cfg(feature = "hash")]
+    hash::register(module)?;
     #[cfg(feature = "cli")]
     module.add_function(wrap_pyfunction!(run_command, module)?)?;
     Ok(())

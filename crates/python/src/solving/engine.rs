@@ -184,8 +184,15 @@ impl Engine {
         self.run(py, Session::next_model)
     }
 
-    fn flatten(&self, py: Python<'_>, xor: bool) -> PyResult<Flattening> {
-        self.run(py, |session| Flattening::of(session, xor))
+    /// Each of `tables` is an expression, and then its inputs.
+    fn flatten(
+        &self,
+        py: Python<'_>,
+        xor: bool,
+        counter_inputs: Option<usize>,
+        tables: Vec<Vec<Node>>,
+    ) -> PyResult<Flattening> {
+        self.run(py, |session| Flattening::of(session, xor, counter_inputs, &tables))
     }
 
     /// A JSON object.

@@ -2,7 +2,7 @@
 
 use backsolve_algebra::deobfuscate;
 use backsolve_budget::{Budget, Interrupt};
-use backsolve_engine::Flattened;
+use backsolve_engine::{Encoding, Flattened, Tabulated};
 use backsolve_sat::{ClauseSink, Lit, dimacs};
 use backsolve_smtlib::{ProblemReader, print};
 use backsolve_term::{Op, Term, Terms};
@@ -99,12 +99,23 @@ pub struct Flattening {
 }
 
 impl Flattening {
-    pub fn of(session: &mut Session, xor: bool) -> PyResult<Flattening> {
+    pub fn of(
+        session: &mut Session,
+        xor: bool,
+        counter_inputs: Option<usize>,
+        tables: &[Vec<Node>],
+    ) -> PyResult<Flattening> {
+        let mut encoding = Encoding { xor, counter_inputs, tables: Vec::new() };
+        for table in tables {
+            let mut terms = session.lower(table)?.into_iter().map(|lowered| lowered.term);
+            let table = terms.next().map(|output| Tabulated { output, inputs: terms.collect() });
+            encoding.tables.extend(table);
+        }
         let has_bits =
             |(_, term): &&(Node, Term)| Flattened::has_bits(session.solver.terms().sort(*term));
         let (variables, keep): (Vec<Node>, Vec<Term>) =
             session.lowering.variables().iter().filter(has_bits).cloned().unzip();
-        let flattened = session.solver.flatten(&keep, xor).map_err(errors::from_engine)?;
+        let flattened = session.solver.encode(&keep, &encoding).map_err(errors::from_engine)?;
         Ok(Flattening { variables, flattened })
     }
 }
