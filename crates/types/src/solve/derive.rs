@@ -68,8 +68,7 @@ impl Solution<'_> {
             let fact = &self.facts.list[merge.fact];
             let step =
                 Move { from: merge.other, by: 0, stride: 0, to: merge.hub, address: fact.address };
-            (fact.event == Event::Argument && self.sharing(merge) == Sharing::Always)
-                .then_some(step)
+            (fact.event == Event::Argument && merge.sharing == Sharing::Always).then_some(step)
         });
         let all = self.facts.moves.iter().copied().chain(sums).chain(prefixes);
         all.filter(|step| is_pointer(&step.to)).collect()

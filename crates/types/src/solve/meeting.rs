@@ -6,7 +6,7 @@ use backsolve::relax::{ConstraintId, TreeId};
 
 use super::Solution;
 use super::profile::{Likeness, Profiles};
-use crate::facts::Var;
+use crate::facts::{Sharing, Var};
 
 /// One copy is some evidence, and each doubling of their number is more.
 const FIRST_COPY: f64 = 1.0;
@@ -25,6 +25,8 @@ const TELLING: f64 = -1.0;
 pub(super) struct Merge {
     pub constraint: ConstraintId,
     pub fact: usize,
+    /// The fact's own, or less if it goes through a place that was found to be generic.
+    pub sharing: Sharing,
     pub hub: Var,
     pub other: Var,
 }
@@ -33,6 +35,11 @@ pub(super) struct Merge {
 pub(super) struct Meeting {
     /// The one with fewer known fields comes first.
     pub objects: [TreeId; 2],
+    /// How many fields the first has, and whether its size is bounded.
+    pub fields: usize,
+    pub is_bounded: bool,
+    /// Whether one of the copies has no end that may be generic.
+    pub is_sure: bool,
     pub merges: Vec<Merge>,
     pub likeness: Likeness,
     /// The evidence that they are of one type, less the evidence that they are not.
@@ -71,22 +78,25 @@ impl Solution<'_> {
     /// Groups the merges that do not hold yet by the objects that they would join.
     pub(super) fn meetings(&self, merges: &[Merge], profiles: &Profiles) -> Vec<Meeting> {
         let objects = |merge: &Merge| {
-            let mut objects = [merge.hub, merge.other].map(|end| self.problem.target(end));
-            objects.sort_by_key(|&object| {
-                (profiles.of(object).cells.len(), std::cmp::Reverse(object))
-            });
-            objects
+            let [hub, other] = [merge.hub, merge.other].map(|end| self.problem.target(end));
+            [hub.max(other), hub.min(other)]
         };
         let mut keyed: Vec<_> = merges.iter().map(|merge| (objects(merge), *merge)).collect();
-        keyed.retain(|([poorer, richer], _)| poorer != richer);
+        keyed.retain(|([first, second], _)| first != second);
         keyed.sort_unstable_by_key(|(objects, merge)| (*objects, merge.constraint));
         let meeting = |group: &[([TreeId; 2], Merge)]| {
-            let objects = group[0].0;
-            let [poorer, richer] = objects.map(|object| profiles.of(object));
+            let mut sides = group[0].0.map(|object| (object, profiles.of(object)));
+            if sides[0].1.cells.len() > sides[1].1.cells.len() {
+                sides.reverse();
+            }
+            let (objects, [poorer, richer]) = (sides.map(|side| side.0), sides.map(|side| side.1));
             let likeness = richer.likeness(poorer, 0);
             let balance = balance(likeness, group.len(), [poorer.accesses, richer.accesses]);
             Meeting {
                 objects,
+                fields: poorer.cells.len(),
+                is_bounded: poorer.bound.is_some(),
+                is_sure: group.iter().any(|keyed| keyed.1.sharing == Sharing::Always),
                 merges: group.iter().map(|keyed| keyed.1).collect(),
                 likeness,
                 balance,

@@ -10,7 +10,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Solution;
 use super::meeting::{Meeting, Merge};
 use super::problem::Kind;
-use super::profile::Profiles;
 use crate::Error;
 use crate::facts::Sharing;
 
@@ -20,22 +19,9 @@ const CAREFUL_PASSES: usize = 48;
 const LEARNING_MARGIN: f64 = 3.0;
 
 impl Solution<'_> {
-    pub(super) fn sharing(&self, merge: &Merge) -> Sharing {
-        if self.generic.contains(&merge.fact) {
-            Sharing::Never
-        } else {
-            self.facts.list[merge.fact].sharing
-        }
-    }
-
-    fn is_sure(&self, meeting: &Meeting) -> bool {
-        meeting.merges.iter().any(|merge| self.sharing(merge) == Sharing::Always)
-    }
-
-    fn is_worth_trying(&self, meeting: &Meeting, profiles: &Profiles) -> bool {
-        if !self.is_sure(meeting) {
-            let is_covered =
-                2 * meeting.likeness.common as usize >= profiles.of(meeting.objects[0]).cells.len();
+    fn is_worth_trying(&self, meeting: &Meeting) -> bool {
+        if !meeting.is_sure {
+            let is_covered = 2 * meeting.likeness.common as usize >= meeting.fields;
             return is_covered && !meeting.has_differences() && meeting.balance >= 0.0;
         }
         let needed =
@@ -49,9 +35,7 @@ impl Solution<'_> {
         let is_number = |end| matches!(self.problem.kind(end), Some(Kind::Integer | Kind::Float));
         let mut open = self.merges.clone();
         open.retain(|merge| {
-            self.sharing(merge) != Sharing::Never
-                && !is_number(merge.hub)
-                && !is_number(merge.other)
+            merge.sharing != Sharing::Never && !is_number(merge.hub) && !is_number(merge.other)
         });
         for pass in 0.. {
             self.check_budget()?;
@@ -62,19 +46,16 @@ impl Solution<'_> {
                 .collect();
             self.problem.solver.impose(&claims);
             let mut meetings = self.meetings(&open, &profiles);
-            meetings.retain(|meeting| self.is_worth_trying(meeting, &profiles));
+            meetings.retain(|meeting| self.is_worth_trying(meeting));
             // Only once the sure copies have shown what each object is can the doubtful be judged.
-            if meetings.iter().any(|meeting| self.is_sure(meeting)) {
-                meetings.retain(|meeting| self.is_sure(meeting));
+            if meetings.iter().any(|meeting| meeting.is_sure) {
+                meetings.retain(|meeting| meeting.is_sure);
             } else if meetings.is_empty() {
                 break;
             }
             // A bound is what tells a struct from a larger one that begins with it, so those go first.
             meetings.sort_by_cached_key(|meeting| {
-                (
-                    profiles.of(meeting.objects[0]).bound.is_none(),
-                    (meeting.balance * -1000.0) as i64,
-                )
+                (!meeting.is_bounded, (meeting.balance * -1000.0) as i64)
             });
             let (mut moved, mut grown) = (FxHashSet::default(), FxHashSet::default());
             for Meeting { objects: [poorer, richer], merges, .. } in meetings {
@@ -108,7 +89,7 @@ impl Solution<'_> {
         let profiles = self.profiles(&[]);
         let mut by_hub: FxHashMap<TreeId, usize> = FxHashMap::default();
         let mut groups: Vec<Vec<Merge>> = Vec::new();
-        for merge in self.merges.iter().filter(|merge| self.sharing(merge) == Sharing::Never) {
+        for merge in self.merges.iter().filter(|merge| merge.sharing == Sharing::Never) {
             let group = *by_hub.entry(self.problem.identity(merge.hub)).or_insert(groups.len());
             groups.resize(groups.len().max(group + 1), Vec::new());
             groups[group].push(*merge);

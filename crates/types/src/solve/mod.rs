@@ -25,7 +25,7 @@ pub(crate) use problem::{Kind, Problem};
 pub(crate) use profile::Profiles;
 
 use crate::error::stopped;
-use crate::facts::{Event, Fact, Facts, Var};
+use crate::facts::{Event, Fact, Facts, Sharing, Var};
 use crate::language::{Rule, Strength};
 use crate::{Error, Options};
 
@@ -175,12 +175,12 @@ impl<'a> Solution<'a> {
                 let is_merge = self.problem.rule(constraint).strength == Strength::Merge
                     && !self.facts.list[fact].is_pinned;
                 let ends = self.facts.list[fact].ends().filter(|_| is_merge);
-                self.merges.extend(ends.map(|(hub, other)| meeting::Merge {
-                    constraint,
-                    fact,
-                    hub,
-                    other,
-                }));
+                let sharing = match ends {
+                    Some(_) if !self.generic.contains(&fact) => self.facts.list[fact].sharing,
+                    _ => Sharing::Never,
+                };
+                let merge = |(hub, other)| meeting::Merge { constraint, fact, sharing, hub, other };
+                self.merges.extend(ends.map(merge));
                 ends.is_none()
             });
             self.problem.solver.impose(&stratum);

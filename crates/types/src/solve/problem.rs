@@ -46,9 +46,9 @@ struct Functors {
     around: FunctorId,
     spans: FunctorId,
     bytes: FunctorId,
-    whole: TreeId,
-    divided: TreeId,
-    nothing: TreeId,
+    whole: FunctorId,
+    divided: FunctorId,
+    nothing: FunctorId,
 }
 
 pub(crate) struct Problem<'a> {
@@ -88,10 +88,8 @@ impl<'a> Problem<'a> {
         let mut solver = Relaxation::new();
         let [value, around, spans, bytes] =
             ["value", "around", "spans", "bytes"].map(|name| solver.functor(name));
-        let [whole, divided, nothing] = ["whole", "divided", "nothing"].map(|name| {
-            let functor = solver.functor(name);
-            solver.construct(functor, &[])
-        });
+        let [whole, divided, nothing] =
+            ["whole", "divided", "nothing"].map(|name| solver.functor(name));
         let mut named = FxHashMap::default();
         let meanings = ["integer", "float", "pointer", "is_signed", "is_unsigned", "code"]
             .map(|name| *named.entry((name.to_owned(), 0)).or_insert(solver.functor(name)));
@@ -252,7 +250,7 @@ impl<'a> Problem<'a> {
         while size < span {
             let [low, high] = if distance & size == 0 { [tree, beyond[0]] } else { [None, tree] };
             size *= 2;
-            let usage = (divides && size <= MAX_FIELD).then_some(self.own.divided);
+            let usage = (divides && size <= MAX_FIELD).then(|| self.node(self.own.divided, []));
             tree = Some(self.node(self.own.bytes, [low, high, None, usage]));
         }
         let mut list = self.node(self.own.spans, [tree, beyond[1]]);
@@ -271,8 +269,8 @@ impl<'a> Problem<'a> {
         let distance =
             if is_after { fact.offset as u64 } else { fact.offset.unsigned_abs() - size };
         let divides = content.is_none();
-        let node =
-            self.node(self.own.bytes, [None, None, content, divides.then_some(self.own.whole)]);
+        let usage = divides.then(|| self.node(self.own.whole, []));
+        let node = self.node(self.own.bytes, [None, None, content, usage]);
         self.memory(Site { is_after, distance, size, divides, beyond: [None; 2] }, node)
     }
 
@@ -280,8 +278,8 @@ impl<'a> Problem<'a> {
     /// fits there. Any two bounds agree, and the tighter holds.
     fn bounded(&mut self, instance: &mut Instance) -> TreeId {
         let (void, no_spans) = (self.solver.variable(), self.solver.variable());
-        let node =
-            self.node(self.own.bytes, [Some(void), Some(void), Some(self.own.nothing), None]);
+        let nothing = self.node(self.own.nothing, []);
+        let node = self.node(self.own.bytes, [Some(void), Some(void), Some(nothing), None]);
         let list = self.node(self.own.spans, [Some(void), Some(no_spans)]);
         instance.equations.extend([[void, node], [no_spans, list]]);
         let distance = (instance.fact.offset.max(0) as u64).next_multiple_of(BOUND_STEP);
