@@ -6,6 +6,8 @@ Run it in an environment that has both `backsolve` and `z3-solver`.
 import subprocess
 import sys
 import time
+from collections.abc import Callable
+from typing import Any
 
 import z3
 
@@ -13,8 +15,8 @@ import backsolve
 import backsolve.z3
 
 
-def compress(w):
-    def rotate(x, n):
+def compress(w: list[Any]) -> Any:
+    def rotate(x: Any, n: int) -> Any:
         return ((x << n) | ((x >> (32 - n)) & ((1 << n) - 1))) & 0xFFFFFFFF
 
     a, b, c, d, e = 0x67452301, 0xEFCDAB89, 0x98BADCFE, 0x10325476, 0xC3D2E1F0
@@ -31,7 +33,7 @@ def compress(w):
     return a
 
 
-def milliseconds(make_word):
+def milliseconds(make_word: Callable[[str], object]) -> float:
     """The least CPU time of 20 runs, freeing the terms included."""
     times = []
     for _ in range(20):
@@ -41,7 +43,7 @@ def milliseconds(make_word):
     return 1000 * min(times)
 
 
-def import_milliseconds():
+def import_milliseconds() -> float:
     script = (
         "import time; t = time.process_time(); import backsolve; print(time.process_time() - t)"
     )
@@ -50,7 +52,7 @@ def import_milliseconds():
     )
 
 
-def main():
+def main() -> None:
     reference = milliseconds(lambda name: z3.BitVec(name, 32))
     print(f"z3py {z3.get_version_string():18} {reference:6.2f} ms")
     for label, make_word in {
