@@ -71,6 +71,32 @@ fn congruence(unknowns: &Unknowns, difference: &Bounded, width: u32) -> (Sum, IB
     (difference.sum.divide(&modulus).1, modulus)
 }
 
+fn is_deep_unknown(problem: &Problem, id: Id) -> bool {
+    is_deep(problem, id) && !looks_linear(problem, id)
+}
+
+/// Drops each word that has a nonlinear part of its own, unless all do. That part can make up for
+/// any values of the rest, so the word would only hide how few solutions the others have.
+fn drop_side_constraints(
+    problem: &Problem,
+    roots: &mut BTreeSet<Id>,
+    effort: &mut Effort,
+) -> Result<(), Stop> {
+    let mut only_root: FxHashMap<Id, Option<Id>> = FxHashMap::default();
+    for &root in roots.iter() {
+        let cone = problem.graph.cone([root], |id| looks_linear(problem, id));
+        effort.spend(8 * cone.len())?;
+        for id in cone.into_iter().filter(|&id| is_deep_unknown(problem, id)) {
+            only_root.entry(id).and_modify(|only| *only = None).or_insert(Some(root));
+        }
+    }
+    let dropped = FxHashSet::from_iter(only_root.into_values().flatten());
+    if roots.iter().any(|root| !dropped.contains(root) && problem.graph.constant(*root).is_none()) {
+        roots.retain(|root| !dropped.contains(root));
+    }
+    Ok(())
+}
+
 impl LinearSystem {
     /// The system in which the nodes of `guessed` have those values. None if it would say little,
     /// or if it has unknowns that are far from the inputs and may not.
@@ -87,17 +113,24 @@ impl LinearSystem {
                 && graph[graph[*id].operands[0]].width > 1
                 && !absorbed.contains(id)
         };
-        let equations: Vec<Id> = problem.open_facts().filter(is_equation).collect();
+        let mut equations: Vec<Id> = problem.open_facts().filter(is_equation).collect();
         let is_input = |id: Id| matches!(graph[id].kind, Kind::Input(_));
-        let ranges = || problem.domains.ranges.iter().filter(|&(&id, _)| !is_input(id));
-        let roots = (equations.iter().flat_map(|&id| graph[id].operands.iter().copied()))
-            .chain(problem.pins.iter().map(|pin| pin.id))
-            .chain(ranges().map(|(&id, _)| id));
+        let mut ranges =
+            Vec::from_iter(problem.domains.ranges.iter().filter(|&(&id, _)| !is_input(id)));
+        let mut pins = Vec::from_iter(&problem.pins);
+        let sides = |equation: &Id| graph[*equation].operands.iter().copied();
+        let others = pins.iter().map(|pin| pin.id).chain(ranges.iter().map(|&(&id, _)| id));
+        let mut roots = BTreeSet::from_iter(equations.iter().flat_map(sides).chain(others));
+        if may_be_deep {
+            drop_side_constraints(problem, &mut roots, effort)?;
+            equations.retain(|equation| sides(equation).all(|side| roots.contains(&side)));
+            pins.retain(|pin| roots.contains(&pin.id));
+            ranges.retain(|(id, _)| roots.contains(id));
+        }
         let cone = graph.cone(roots, |id| looks_linear(problem, id) && !guessed.contains_key(&id));
         effort.spend(8 * cone.len())?;
-        let deep =
-            cone.iter().filter(|&&id| is_deep(problem, id) && !looks_linear(problem, id)).count();
-        let constraints = equations.len() + problem.pins.len() + ranges().count();
+        let deep = cone.iter().filter(|&&id| is_deep_unknown(problem, id)).count();
+        let constraints = equations.len() + pins.len() + ranges.len();
         let most_deep = if may_be_deep { constraints + 1 } else { 0 };
         if deep > most_deep || cone.iter().any(|&id| graph[id].width > WIDEST) {
             return Ok(None);
@@ -116,7 +149,7 @@ impl LinearSystem {
             };
             differences.push((difference, graph[left].width));
         }
-        for pin in &problem.pins {
+        for pin in pins {
             let slice = unknowns.slice(&values[&pin.id], pin.low, pin.value.width());
             differences.push((minus(&slice, &pin.value), pin.value.width()));
         }
@@ -129,7 +162,7 @@ impl LinearSystem {
                 constraints.push((Constraint::Congruence { sum, modulus }, bits));
             }
         }
-        for (&id, range) in ranges() {
+        for (&id, range) in ranges {
             let (start, _) = ends(range);
             let offset = unknowns.unsigned(&values[&id].offset(-start), graph[id].width);
             let span = IBig::from(range.span.unsigned().clone());

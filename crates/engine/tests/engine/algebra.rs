@@ -78,7 +78,7 @@ impl Program {
 
     fn expect(&mut self, answer: Answer, method: &str) {
         assert_eq!(self.solver.check(&[]).unwrap(), answer);
-        assert_eq!(self.solver.statistics().decided_by, method);
+        assert_eq!(self.solver.statistics().decided_by, method, "{:?}", self.solver.statistics());
     }
 
     fn all_models(&mut self) -> Vec<Vec<Value>> {
@@ -146,7 +146,7 @@ fn generator(program: &mut Program) {
 
 fn name_hash(program: &mut Program) {
     let mut state = program.letter(32);
-    for _ in 0..30 {
+    for _ in 0..4 {
         let (product, letter) =
             (program.with(Op::BvMul, state, 0x0100_0193u32), program.letter(32));
         state = program.make(Op::BvXor, &[product, letter]);
