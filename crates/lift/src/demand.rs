@@ -59,12 +59,11 @@ pub(crate) fn infer_signatures(
     demand.spread(budget)?;
 
     let Demand { used, results, .. } = demand;
-    let finish =
-        |(index, ((function, used), slots)): (usize, ((&mut Function, Vec<u16>), Vec<Slot>))| {
-            let mut candidates = [Slot::Integer(0), Slot::Float(0)].into_iter();
-            function.result = candidates.find(|&slot| results.contains_key(&(index, slot)));
-            apply(function, &used, slots);
-        };
+    let finish = |(index, ((function, used), slots)): (usize, ((&mut Function, Vec<u16>), _))| {
+        let mut candidates = [Slot::Integer(0), Slot::Float(0)].into_iter();
+        function.result = candidates.find(|&slot| results.contains_key(&(index, slot)));
+        apply(function, &used, slots);
+    };
     functions.par_iter_mut().zip(used).zip(slots).enumerate().for_each(finish);
     Ok(())
 }

@@ -96,8 +96,7 @@ impl Normaliser {
         };
         effort.spend(8 * polynomial.len())?;
         let polynomial = polynomial.as_affine(effort)?.unwrap_or(polynomial);
-        let class =
-            self.by_polynomial.get(&polynomial).copied().unwrap_or_else(|| self.classes.len());
+        let class = self.by_polynomial.get(&polynomial).copied().unwrap_or(self.classes.len());
         if class == self.classes.len() {
             let speller = Speller { basis: &self.basis, atoms: &self.atom_terms };
             written = speller.shorter(terms, &polynomial, written.size, effort)?.unwrap_or(written);

@@ -66,6 +66,7 @@ impl Expansion<'_> {
             let operands = Operands::from_slice(builder.terms.operands(array));
             let below = |array: Term| self.reads.get(&(array, index)).copied().ok_or(array);
             let read = match (builder.terms.op(array), &operands[..]) {
+                (Op::ConstArray(_), &[element]) => Ok(element),
                 (Op::Ite, &[condition, then, otherwise]) => {
                     below(then).and_then(|then| Ok(builder.ite(condition, then, below(otherwise)?)))
                 }

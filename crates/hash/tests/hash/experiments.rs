@@ -42,7 +42,11 @@ fn read(directory: &Path, name: &str) -> String {
 fn a_run_that_is_cut_off_anywhere_goes_on_with_nothing_lost_or_doubled() {
     let directory = tempfile::tempdir().unwrap();
     let (path, interrupt) = (directory.path(), Interrupt::new());
-    let stop_at_five = |done, _| (done == 5).then(|| interrupt.raise()).unwrap_or(());
+    let stop_at_five = |done, _| {
+        if done == 5 {
+            interrupt.raise();
+        }
+    };
     assert!(!plan(&[]).unwrap().run(path, &interrupt, stop_at_five).unwrap());
     let begun = read(path, "runs.csv");
     assert_eq!(begun.lines().count(), 1 + 5);

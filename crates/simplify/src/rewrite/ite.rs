@@ -13,6 +13,12 @@ impl Builder<'_> {
         let mut open = operands.iter().enumerate().filter(|&(_, &term)| !self.is_constant(term));
         let (Some((position, &choice)), None) = (open.next(), open.next()) else { return None };
         let [condition, then, otherwise] = self.constant_choice(choice)?;
+        // The complement of one bit of a word must stay a part, or it could not rejoin its word.
+        let tests_slice =
+            |[_, bit]: [Term; 2]| matches!(self.op(bit), Op::Extract { high, low } if high == low);
+        if op == Op::Concat && self.matching(condition, Op::Eq).is_some_and(tests_slice) {
+            return None;
+        }
         let [then, otherwise] = [then, otherwise].map(|branch| {
             let mut operands = Operands::from_slice(operands);
             operands[position] = branch;

@@ -88,10 +88,8 @@ impl Solution<'_> {
         let own = known.and_then(|cell| self.facts.list[cell.fact].b);
         match own {
             Some(own) if self.problem.target(own) == self.problem.target(field) => {}
-            Some(own) => {
-                if self.copies.insert((own, field)) {
-                    self.facts.list.push(Fact::between(Event::Store, access.address, own, field));
-                }
+            Some(own) if self.copies.insert((own, field)) => {
+                self.facts.list.push(Fact::between(Event::Store, access.address, own, field));
             }
             None if derivation.added.insert((object, access.offset, access.size)) => {
                 let own = self.facts.variable();
@@ -105,7 +103,7 @@ impl Solution<'_> {
                 self.facts.list.push(Fact::between(Event::Store, access.address, own, field));
                 self.copies.insert((own, field));
             }
-            None => {}
+            _ => {}
         }
     }
 
