@@ -147,9 +147,8 @@ fn compare(mut problem: Problem, kinds: &[Kind], seed: u64) -> [usize; 2] {
 }
 
 fn agrees_with_oracle(kinds: &[Kind]) {
-    let seeds = std::env::var("BACKSOLVE_SEEDS").map_or(60, |count| count.parse().unwrap());
     let (mut totals, directory) = ([0; 2], tempfile::tempdir().unwrap());
-    for seed in 0..seeds {
+    for seed in crate::generator::seeds(60) {
         for (mode, mut problem) in (0..).zip(Problem::in_each_mode()) {
             problem.solver.options_mut().proof =
                 (seed % 3 == 0).then(|| directory.path().join("proof"));
