@@ -2,6 +2,7 @@
 
 use backsolve_budget::{Meter, Stop};
 use backsolve_term::{Op, Sort, Term, TermMap, Terms};
+use rustc_hash::FxHashMap;
 
 use crate::{Gates, Table, Wire};
 
@@ -18,6 +19,8 @@ pub struct Flattener {
     spans: TermMap<(u32, u32)>,
     wires: Vec<Wire>,
     leaves: Vec<Term>,
+    /// The output of each comparator, by its operator and operands.
+    comparisons: FxHashMap<(Op, Term, Term), Wire>,
     multipliers: usize,
     dividers: usize,
 }
@@ -129,8 +132,18 @@ impl Flattener {
             Op::Xor | Op::BvXor => pairs().map(|(a, b)| gates.xor(a, b)).collect(),
             Op::Ite => gates.choose(word(0)[0], word(1), word(2)),
             Op::Eq => vec![gates.equal(word(0), word(1))],
-            Op::BvUlt => vec![gates.less(word(0), word(1), false)],
-            Op::BvSlt => vec![gates.less(word(0), word(1), true)],
+            op @ (Op::BvUlt | Op::BvSlt) => {
+                // Search takes a conflict for each bit to relate two separate comparators.
+                let less = match self.comparisons.get(&(op, operands[1], operands[0])) {
+                    Some(&greater) => {
+                        let equal = gates.equal(word(0), word(1));
+                        gates.and(!greater, !equal)
+                    }
+                    None => gates.less(word(0), word(1), op == Op::BvSlt),
+                };
+                self.comparisons.insert((op, operands[0], operands[1]), less);
+                vec![less]
+            }
 
             Op::BvAdd => gates.add(word(0), word(1)),
             Op::BvSub => gates.subtract(word(0), word(1)),

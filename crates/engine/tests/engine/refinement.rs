@@ -29,6 +29,7 @@ fn contradictory_comparisons_need_no_multiplier() {
         assert(&mut solver, Op::BvUlt, x, y);
         assert(&mut solver, Op::BvUlt, y, x);
         assert_eq!(solver.check(&[]).unwrap(), Answer::Unsat);
+        assert!(solver.statistics().conflicts < 10);
         assert_eq!(solver.statistics().multipliers, 0);
     }
 }
